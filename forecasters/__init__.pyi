@@ -1,0 +1,3 @@
+from .errors import ForecastError
+
+__all__ = ["ForecastError"]

@@ -1,0 +1,3 @@
+from .errors import GridError
+
+__all__ = ["GridError"]

@@ -1,0 +1,3 @@
+from .errors import RuleError
+
+__all__ = ["RuleError"]
