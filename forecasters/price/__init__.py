@@ -1,0 +1,1 @@
+"""Forecasters made for prices."""

@@ -1,0 +1,7 @@
+"""The price forecasters, by name."""
+
+from forecasters.registry import ModelEntry
+
+MODELS: dict[str, ModelEntry] = {}
+
+DEFAULT = "xgboost"
