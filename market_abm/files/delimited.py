@@ -1,0 +1,88 @@
+"""The cells of CSV and its kin."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from market_abm.errors import InputError
+from market_abm.files.cells import Column, Sheet, check_size, text_column
+from market_models.arrays import Ints
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+
+
+def delimited_sheet(text: str, source: str, encoding: str) -> Sheet:
+    if stated := re.match(r'"?sep=([,;|\t])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = _separator(text[:50_000])
+    text = text.rstrip("\n") + "\n"
+    lines = text.count("\n")
+    check_size(source, lines, 1)
+    columns, row_numbers = _even_rows(text, separator, lines, source) or _any_rows(text, separator, source)
+    return Sheet(source, f"{encoding} text separated by {_SEPARATORS[separator]}", columns, row_numbers, separator)
+
+
+def _separator(sample: str) -> str:
+    """The mark that splits the most lines into one same number of fields, the header's line among them."""
+
+    def evenness(separator: str) -> tuple[bool, int]:
+        try:
+            rows = list(islice(csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True), 60))
+        except csv.Error:
+            return False, 0
+        rows = [row for row in rows if len(row) > 1]
+        if not rows:
+            return False, 0
+        # Decimal commas and digit groups split the rows evenly too, but leave the true separator inside the fields.
+        inside = any(
+            sum(mark in "".join(row) for row in rows) >= 0.9 * len(rows) for mark in "\t;" if mark != separator
+        )
+        return not (inside and separator in ",|"), Counter(map(len, rows)).most_common(1)[0][1]
+
+    scores = {separator: evenness(separator) for separator in _SEPARATORS}
+    best = max(scores, key=lambda separator: scores[separator][1] * (1 if scores[separator][0] else 0.5))
+    return best if scores[best][1] else ","
+
+
+def _even_rows(text: str, separator: str, lines: int, source: str) -> tuple[list[Column], Ints] | None:
+    """The fast way, for a file with no quotes below its first line and the same fields on every line."""
+    first_end = text.index("\n")
+    if text.find('"', first_end) >= 0 or text.count('"', 0, first_end) % 2 or f'{separator} "' in text[:first_end]:
+        return None
+    width = text.count(separator, 0, first_end) + 1
+    check_size(source, lines, width)
+    names = [str(position) for position in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(text.encode()),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            arrow_csv.ParseOptions(delimiter=separator),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != lines:
+        return None
+    return [text_column(cells) for cells in table.columns], np.arange(1, lines + 1)
+
+
+def _any_rows(text: str, separator: str, source: str) -> tuple[list[Column], Ints]:
+    # A quote that never closes swallows the rest of the file, and this last line with it.
+    reader = csv.reader(io.StringIO(text + "\0"), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    try:
+        rows.extend(reader)
+    except csv.Error:
+        rows.append([])
+    if rows[-1] != ["\0"]:
+        raise InputError(f'{source}, row {len(rows)}: a quote (") opens and never closes, or a cell is far too long.')
+    rows.pop()
+    check_size(source, len(rows), max(map(len, rows)))
+    return [text_column(cells) for cells in zip_longest(*rows, fillvalue="")], np.arange(1, len(rows) + 1)
