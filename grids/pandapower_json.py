@@ -1,0 +1,81 @@
+"""Reads a pandapower JSON file as data alone.
+
+pandapower's `from_json` imports any module that a file names, at any depth and inside embedded JSON, and hands
+pandas the paths and options that it finds there. So the file never reaches it: the tables are built here from plain
+values, and no `_module` or `_class` is ever looked up. Controllers and other objects, which a plain power flow
+ignores, are left out.
+"""
+
+import json
+import re
+from typing import Any
+
+from grids.errors import GridError
+
+_PLAIN_TYPE = re.compile(r"bool|boolean|(u?int|float|U?Int|Float)(8|16|32|64)")
+_UNUSED = re.compile(r"_|res_|controller$|characteristic$|group$|measurement$|output_writer$|protection$|\w+_cost$")
+
+
+def read_net(text: str, name: str) -> Any:
+    """The pandapower net in the text of a file written by `pandapower.to_json`."""
+    try:
+        content = json.loads(text)
+        if isinstance(content, dict) and content.get("_class") == "pandapowerNet":
+            content = _embedded(content.get("_object"))
+    except (ValueError, RecursionError) as error:
+        raise GridError(f"{name}: not valid JSON ({error}).") from None
+    if not isinstance(content, dict) or not _is_table(content.get("bus")):
+        raise GridError(f"{name}: it has no bus table, so pandapower's to_json did not write it.")
+
+    import pandapower
+    from pandapower.convert_format import convert_format
+
+    net = pandapower.create_empty_network(add_stdtypes=False)
+    for key, value in content.items():
+        try:
+            if _is_table(value) and not _UNUSED.match(key):
+                net[key] = _table(value)
+            elif key in ("sn_mva", "f_hz"):
+                net[key] = float(value["_object"] if isinstance(value, dict) else value)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, RecursionError) as error:
+            raise GridError(f"{name}: {key[:40]} is not as pandapower writes it ({str(error)[:100]}).") from None
+    net.version = str(content.get("version", "2.0.0"))
+    written = str(content.get("format_version", net.version))
+    try:
+        if _release(written) < _release(net.format_version):
+            net.format_version = written
+            convert_format(net)
+    except (AttributeError, LookupError, TypeError, ValueError, UserWarning) as error:
+        raise GridError(f"{name}: pandapower cannot update this file from format {written[:20]} ({error}).") from None
+    return net
+
+
+def _release(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]
+
+
+def _embedded(value: Any) -> Any:
+    return json.loads(value) if isinstance(value, str) else value
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, dict) and value.get("_class") == "DataFrame"
+
+
+def _table(stored: dict[str, Any]) -> Any:
+    import pandas as pd
+
+    content = _embedded(stored["_object"])
+    if stored.get("orient") == "columns":
+        table = pd.DataFrame(content, dtype=object)
+    else:
+        table = pd.DataFrame(content["data"], content["index"], content["columns"], dtype=object)
+    table.index = table.index.astype("int64")
+    if "geo" in table:
+        table["geo"] = [json.dumps(geo) if isinstance(geo, dict) else geo for geo in table["geo"]]
+    table = table.map(lambda cell: None if isinstance(cell, dict | list) else cell).astype(object)
+    for column, kind in stored.get("dtype", {}).items():
+        if column in table and _PLAIN_TYPE.fullmatch(kind):
+            gaps = kind.startswith(("int", "uint")) and table[column].isna().any()
+            table[column] = table[column].astype(float if gaps else kind)
+    return table.sort_index()
