@@ -1,4 +1,6 @@
 from .documents import Document, load_yaml, parse_value
+from .exporting import export_tables
+from .inspection import Inspection, inspect_file
 from .mending import fill_gaps, mend_impossible
 from .options import ReadOptions
 from .replacing import check_replaceable, replacing_file, replacing_folder
@@ -10,11 +12,14 @@ from .writing import write_csv, write_workbook
 
 __all__ = [
     "Document",
+    "Inspection",
     "ReadOptions",
     "Series",
     "Table",
     "check_replaceable",
+    "export_tables",
     "fill_gaps",
+    "inspect_file",
     "load_yaml",
     "mend_impossible",
     "parse_date",

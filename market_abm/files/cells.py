@@ -24,7 +24,7 @@ class Column:
         return self.cells[int(row)].as_py()
 
     def take(self, rows: Ints) -> "Column":
-        unbroken = len(rows) and rows[-1] - rows[0] == len(rows) - 1
+        unbroken = len(rows) and (np.diff(rows) == 1).all()
         cells = self.cells.slice(rows[0], len(rows)) if unbroken else self.cells.take(rows)
         return Column(cells, None if self.typed is None else self.typed[rows])
 

@@ -60,11 +60,11 @@ def _days_in_a_row(reading: dict[str, dt.date | None]) -> int:
 
 
 def _is_indian_exchange_table(layout: Layout) -> bool:
-    """Whether the table has the exchanges' own terms: a clearing price or volume, by hour or time block."""
+    """Whether the table is laid out as the exchanges' own: a clearing price or volume, beside bids or by block."""
     words = {word for name in layout.columns for word in name.split("_")}
     stamps = (split_stamp(column[0]) for column in layout.columns.values())
-    by_block = bool(words & {"hour", "block"}) or any(stamp and stamp.is_range for stamp in stamps)
-    return by_block and (bool(words & {"mcp", "mcv"}) or "iex" in " ".join(layout.titles).lower())
+    as_theirs = bool(words & {"hour", "block", "bid"}) or any(stamp and stamp.is_range for stamp in stamps)
+    return as_theirs and (bool(words & {"mcp", "mcv"}) or "iex" in " ".join(layout.titles).lower())
 
 
 def title_date(layout: Layout, day_first: bool | None) -> dt.date:

@@ -14,6 +14,9 @@ from market_abm.errors import InputError
 from market_abm.files.cells import Column, Sheet, check_size, text_column
 from market_models.arrays import Ints
 
+# Text that a spreadsheet would run, with any apostrophes that already guard it. A signed number is not such text.
+FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![\d.,]*(?:[eE][-+]?\d+)?$))")
+
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 
 
@@ -26,7 +29,17 @@ def delimited_sheet(text: str, source: str, encoding: str) -> Sheet:
     lines = text.count("\n")
     check_size(source, lines, 1)
     columns, row_numbers = _even_rows(text, separator, lines, source) or _any_rows(text, separator, source)
+    if "'" in text:
+        columns = [_unguarded(column) for column in columns]
     return Sheet(source, f"{encoding} text separated by {_SEPARATORS[separator]}", columns, row_numbers, separator)
+
+
+def _unguarded(column: Column) -> Column:
+    """Take off the apostrophe that keeps a spreadsheet from running a text."""
+    if not column.matches("^'").any():
+        return column
+    texts = column.cells.to_pylist()
+    return text_column([text[1:] if text.startswith("'") and FORMULA.match(text) else text for text in texts])
 
 
 def _separator(sample: str) -> str:

@@ -13,6 +13,7 @@ from market_abm.files.cells import Column, Sheet, check_size, text_column
 from market_abm.files.decoding import decode, read_bytes
 from market_abm.files.delimited import delimited_sheet
 from market_abm.files.options import ReadOptions
+from market_abm.files.web_pages import web_page_sheet
 from market_abm.files.workbooks import workbook_sheets
 
 
@@ -29,7 +30,8 @@ def read_sheets(path: Path, options: ReadOptions) -> list[Sheet]:
     text, encoding = decode(data, source, options.encoding, notices)
     if re.match(r'\s*(\{\s*"|\[\s*[{\[])', text):
         raise InputError(f"{source} is JSON. Save the table as CSV, a workbook or Parquet.")
-    sheet = delimited_sheet(text, source, encoding)
+    is_page = re.match(r"(?i)\s*<(!doctype|html|head|body|table|div|meta|style|\?xml)", text)
+    sheet = web_page_sheet(text, source) if is_page else delimited_sheet(text, source, encoding)
     sheet.notices += notices
     return [sheet]
 

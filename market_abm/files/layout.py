@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from market_abm.errors import InputError
-from market_abm.files import limits
 from market_abm.files.cells import Column, Sheet
 from market_abm.files.messages import counted, quoted
 from market_abm.files.stamps import is_date_or_time
@@ -21,7 +20,12 @@ _ROWS_SEARCHED = 60
 _NOTES_BELOW_TOTALS = 3
 _ROWS_THAT_SETTLE_A_TABLE = 12
 _NUMBER = re.compile(r"(?:₹|rs\.?)? ?[-+\u2212(]?[.,]?\d[\d.,' ]*(?:e[-+]?\d+)?[)%]?", re.IGNORECASE)
-_SUMMARY = r"^((grand|sub|daily|day)[ -]?)?(totals?|sum|average|avg|mean|max|min|maximum|minimum)\.? ?(\(.*\))? ?:?$"
+_SUMMARY = (
+    r"^((grand|sub|daily|day)[ -]?)?(totals?|sum|summary|average|avg|mean|rtc|max|min|maximum|minimum)"
+    r"\.? ?(\(.*\))? ?:?$"
+)
+_PART_OF_DAY = r"^((non|off|morning|evening)[ -]?)?(peak|day|night|morning|evening)$"
+_LABELLED_NOTE = re.compile(r"(notes?|sources?|disclaimer) ?:", re.IGNORECASE)
 _NOTE = re.compile(r"[*#©†]|(notes?|source|disclaimer|page|end of|generated|exported|printed)\b|.*:", re.IGNORECASE)
 
 
@@ -60,7 +64,8 @@ def find_layout(sheet: Sheet, header_row: int | None) -> Layout:
     if sheet.header_known:
         headings, depth = top[0], 1
     else:
-        start = _header_position(top, sheet.source) if header_row is None else start
+        if header_row is None:
+            start = _header_position(top, np.diff(used[: len(top)], prepend=used[0]) > 1, sheet.source)
         headings, depth = _headings(top, start)
     body = used[start + depth :]
     layout = Layout(
@@ -85,7 +90,10 @@ def _rows(sheet: Sheet, positions: Ints) -> list[list[str]]:
 
 
 def _is_value(cell: str) -> bool:
-    return 0 < len(cell) < 60 and (bool(_NUMBER.fullmatch(cell)) or is_date_or_time(cell))
+    if not 0 < len(cell) < 60:
+        return False
+    number = _NUMBER.match(cell)
+    return bool(number and (number.end() == len(cell) or unit_named(cell[number.end() :]))) or is_date_or_time(cell)
 
 
 def _is_unit_row(row: list[str]) -> bool:
@@ -94,27 +102,33 @@ def _is_unit_row(row: list[str]) -> bool:
     return bool(cells) and all(unit_named(cell) or (cell[0] in "([" and cell[-1] in ")]") for cell in cells)
 
 
-def _header_position(top: list[list[str]], source: str) -> int:
-    """The row of words that names the most columns; of equals, the one with the most values right below it."""
+def _header_position(top: list[list[str]], after_blank: Bools, source: str) -> int:
+    """The first row of words that names the most columns.
+
+    Of equals, a later one wins if it has more units and times among its words, or follows a blank row and has more
+    values right below it: the earlier was then one of an export's details.
+    """
     values = [sum(map(_is_value, row)) for row in top]
     widths = [sum(map(bool, row)) for row in top]
-    best, best_score, run = None, (0, 0), 0
+    best, best_score, run = None, (0, 0, 0), 0
     for position, row in enumerate(top):
         run = run + 1 if values[position] and best is not None and widths[position] >= best_score[0] > 1 else 0
         if run > _ROWS_THAT_SETTLE_A_TABLE:
             break
         if values[position] or row in top[:position] or (best is not None and _is_unit_row(row)):
             continue
-        below = [later for later in range(position + 1, len(top)) if not _is_unit_row(top[later])][:10]
+        below = [later for later in range(position + 1, len(top))[:10] if not _is_unit_row(top[later])]
         named = {cell for place, cell in enumerate(row) if cell and any(top[later][place] for later in below)}
-        if (score := (len(named), values[below[0]] if below else 0)) > best_score:
+        telling = sum(bool(split_unit(name)[1] or re.match("date|time", name)) for name in map(column_name, named))
+        score = (len(named), telling, values[below[0]] if below else 0)
+        if score[:2] > best_score[:2] or (after_blank[position] and score > best_score):
             best, best_score = position, score
     usual_width = median_low(widths[len(widths) // 2 :])
-    if best is not None and (2 * best_score[0] > usual_width or best_score[0] > 2):
+    if best is not None and 2 * best_score[0] > usual_width:
         return best
-    # Columns may be named by numbers, as buses are.
+    # Columns may be named by numbers, as buses are, or by dates or times.
     first_full = next(position for position, width in enumerate(widths) if width >= usual_width)
-    if values[first_full] < widths[first_full] and not any(map(is_date_or_time, top[first_full][:1])):
+    if not _is_value(top[first_full][0]) and (best is None or best_score[0] <= 2 or first_full < best):
         return first_full
     if best is not None:
         return best
@@ -177,7 +191,7 @@ def _without_extras(layout: Layout, body: Ints, filled: Ints, header: list[str])
     sheet = layout.sheet
     columns = [column.take(body) for column in sheet.columns]
     worded = [column for column in columns if column.plain_numbers is None]
-    extra = _other_tables(sheet, body, worded, header)
+    extra = _other_tables(sheet, body, columns, header)
     if sum(map(bool, header)) > 1:
         extra |= _totals(worded, len(body))
         extra |= _notes(sheet, body, filled, extra, sum(map(bool, header)))
@@ -191,37 +205,56 @@ def _without_extras(layout: Layout, body: Ints, filled: Ints, header: list[str])
     return body[~extra]
 
 
-def _other_tables(sheet: Sheet, body: Ints, worded: list[Column], header: list[str]) -> Bools:
-    """Rows that repeat the header, and all that stands under a header which only resembles it."""
-    headings = [cell.lower() for cell in header]
-    names = pa.array(sorted({*headings} - {""}), pa.string())
-    echoes = np.zeros(len(body), dtype=np.int64)
-    for column in worded:
-        echoes += pc.is_in(pc.utf8_lower(column.cells), names).to_numpy(zero_copy_only=False)
+def _other_tables(sheet: Sheet, body: Ints, columns: list[Column], header: list[str]) -> Bools:
+    """Rows that repeat the header, and summary tables: all that stands under a header which only resembles it."""
+    names = pa.array(sorted({cell.lower() for cell in header} - {""}), pa.string())
+    valued, echoes = np.full(len(body), False), np.full(len(body), False)
+    for column in columns:
+        if column.plain_numbers is not None:
+            valued |= column.filled
+    for column in columns if not valued.all() else ():
+        valued |= column.matches(r"^[-+]?\d")
+        echoes |= pc.is_in(pc.utf8_lower(column.cells), names).to_numpy(zero_copy_only=False)
     extra = np.full(len(body), False)
-    for position in np.flatnonzero(2 * echoes > len(names))[: limits.FILES]:
-        row = [cell.lower() for cell in sheet.rows(body[position], 1)[0]]
-        if not any(map(_is_value, row)):
-            extra[position:] = row != headings
-            extra[position] = True
+    stems = _stems(header)
+    for position in np.flatnonzero(echoes & ~valued):
+        row, *below = _rows(sheet, body[position : position + 3])
+        if 2 * len({*_stems(row)} & {*stems} - {""}) <= len(names):
+            continue
+        same = list(map(column_name, row)) == list(map(column_name, header))
+        summary = any(re.match(_SUMMARY, cell, re.IGNORECASE) for cells in (row, *below) for cell in cells)
+        if not same and below and not summary:
+            raise InputError(
+                f"{sheet.source}, row {sheet.row_numbers[body[position]]}: a second table with other columns starts "
+                "here. Keep one table to a file or sheet."
+            )
+        extra[position:] = not same
+        extra[position] = True
     return extra
+
+
+def _stems(row: list[str]) -> list[str]:
+    return [split_unit(column_name(cell))[0] or cell.lower() for cell in row]
 
 
 def _totals(worded: list[Column], count: int) -> Bools:
     """Rows labelled as a total or an average. A plant may be named Total, but then its row has other words too."""
-    labelled, words = np.full(count, False), np.zeros(count, dtype=np.int64)
-    among_values = np.full(count, False)
+    labelled, among_numbers, among_times = np.full((3, count), False)
     for column in worded:
         labels = column.matches(_SUMMARY)
+        if not labels.any():
+            continue
         labelled |= labels
-        if labels.any() and any(map(_is_value, column.cells.filter(column.filled & ~labels)[:1].to_pylist())):
-            among_values |= labels
+        usual = "".join(column.cells.filter(column.filled & ~labels)[:1].to_pylist())
+        if is_date_or_time(usual):
+            among_times |= labels | column.matches(_PART_OF_DAY)
+        elif _is_value(usual):
+            among_numbers |= labels
     if not labelled.any():
         return labelled
-    for column in worded:
-        words += column.matches(r"\pL\pL")
-    at_the_foot = np.arange(count) >= count - labelled.sum() - _NOTES_BELOW_TOTALS
-    return among_values | (labelled & (words == 1) & at_the_foot & (labelled.sum() < count))
+    alone = sum(column.matches(r"\pL\pL").astype(int) for column in worded) == 1
+    at_the_foot = (np.arange(count) >= count - labelled.sum() - _NOTES_BELOW_TOTALS) & (labelled.sum() < count)
+    return among_times | (alone & (among_numbers | (labelled & at_the_foot)))
 
 
 def _notes(sheet: Sheet, body: Ints, filled: Ints, extra: Bools, width: int) -> Bools:
@@ -234,7 +267,7 @@ def _notes(sheet: Sheet, body: Ints, filled: Ints, extra: Bools, width: int) -> 
         apart = position > 0 and (body[position] - body[position - 1] > 1 or extra[position - 1])
         marked = _NOTE.match(cells[0]) and (2 * len(cells) <= width or not any(map(_is_value, cells)))
         prose = len(cells) == 1 and (apart or len(cells[0].split()) > 4)
-        if _is_value(cells[0]) or not (marked or prose):
+        if _is_value(cells[0]) or not (marked or prose or _LABELLED_NOTE.match(cells[0])):
             break
         notes[position] = True
     return notes

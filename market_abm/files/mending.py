@@ -13,6 +13,7 @@ _HOLD_MINUTES = 60
 _NIGHT_HOURS = {"Asia/Kolkata": (20, 4), "Asia/Calcutta": (20, 4)}
 _SHORTEST_NIGHT = (23, 3)
 _MOST_SOLAR_AT_NIGHT = 0.05
+_PLAIN_WORDS = {"solar", "pv", "wind", "demand", "load", "met", "power", "generation", "output", "actual", "pu"}
 _NOT_OUTPUT = {"net", "non", "bid", "mcv", "fsv", "error", "deviation", "storage", "battery", "hybrid", "residual"}
 
 
@@ -65,7 +66,7 @@ def mend_impossible(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     for name in frame.columns:
         stem, unit = split_unit(str(name))
         words = set(stem.split("_"))
-        if words & _NOT_OUTPUT or (unit and kind_of(unit) not in ("power", "energy")):
+        if words & _NOT_OUTPUT or not (kind_of(unit) in ("power", "energy") if unit else words <= _PLAIN_WORDS):
             continue
         if words & {"demand", "load"}:
             mend(name, mended[name] < 0, np.nan, "below zero left as gaps")

@@ -15,6 +15,10 @@ from market_models.arrays import Ints
 _MOST_REVISED_SHARE = 0.25
 
 
+class NotASeriesError(InputError):
+    """A table has times, but not one row of numbers for each of a run of equal blocks."""
+
+
 def one_row_per_time(frame: pd.DataFrame, layout: Layout, time_columns: list[str]) -> pd.DataFrame:
     """Sort the rows, to the nearest minute. Of rows with one time the last holds, unless they are several series."""
     frame.index = frame.index.tz_convert("UTC").round("min").tz_convert(frame.index.tz)
@@ -35,7 +39,7 @@ def one_row_per_time(frame: pd.DataFrame, layout: Layout, time_columns: list[str
     if differ.any():
         _refuse_several_series(frame, layout, rows, time_columns, cause)
         if differ.sum() > max(_MOST_REVISED_SHARE * len(frame), 2):
-            raise InputError(
+            raise NotASeriesError(
                 f"{cause} with other values, as do {int(differ.sum()) - 1:,} more rows. A series needs one row for "
                 "each time, a minute apart or more: add the time of day, or keep one series with --select COLUMN=VALUE."
             )
@@ -47,13 +51,14 @@ def one_row_per_time(frame: pd.DataFrame, layout: Layout, time_columns: list[str
 def _refuse_several_series(
     frame: pd.DataFrame, layout: Layout, rows: Ints, time_columns: list[str], cause: str
 ) -> None:
-    for name, column in layout.columns.items():
-        if name in time_columns or name in frame.columns or column.plain_numbers is not None:
-            continue
-        texts, codes = column.distinct()
+    others = [name for name in layout.columns if name not in time_columns]
+    for name in sorted(others, key=lambda name: name in frame.columns):
+        texts, codes = layout.columns[name].distinct()
         kinds = pd.Series(codes[rows]).groupby(frame.index.asi8).nunique()
-        if (kinds > 1).mean() > _MOST_REVISED_SHARE and len(texts) <= len(frame) / 2:
-            raise InputError(
+        # A column of numbers names the series only if some time has every one of them.
+        is_label = len(texts) <= len(frame) / 2 and (name not in frame.columns or kinds.max() == len(texts))
+        if is_label and (kinds > 1).mean() > _MOST_REVISED_SHARE and len(kinds) > 1:
+            raise NotASeriesError(
                 f"{cause}, as the file holds a series for each {name} ({listed(texts, most=6)}). "
                 f"Choose one, as in --select {shlex.quote(f'{name}={texts[0]}')}."
             )
@@ -77,7 +82,7 @@ def on_regular_index(frame: pd.DataFrame, step: int, source: str) -> pd.DataFram
     minutes = (frame.index.tz_localize(None) if daily else frame.index).asi8 // (60 * 10**9)
     phases = minutes % step
     if (astray := phases != pd.Series(phases).mode()[0]).any():
-        raise InputError(
+        raise NotASeriesError(
             f"{source}: {frame.index[astray.argmax()]:%Y-%m-%d %H:%M} is out of step with the other rows, "
             f"which are {step:,} minutes apart."
         )

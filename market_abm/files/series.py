@@ -17,14 +17,17 @@ from market_abm.files.layout import Layout
 from market_abm.files.messages import counted, listed, quoted
 from market_abm.files.numerals import Numerals
 from market_abm.files.options import DEFAULT_OPTIONS, ReadOptions
-from market_abm.files.regular import on_regular_index, one_row_per_time, usual_step
+from market_abm.files.regular import NotASeriesError, on_regular_index, one_row_per_time, usual_step
 from market_abm.files.resampling import resample
 from market_abm.files.table import read_layout
 from market_abm.files.times import Times, read_times
 from market_abm.files.units import find_column, kind_of, no_such_column, split_unit, unit_named
+from market_abm.files.wide import unfolded
 from market_models.arrays import Floats
 
 PathName = str | os.PathLike[str]
+
+CLEARING_PRICE = "mcp_rs_per_mwh"
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
 _COUNTER = re.compile(r"(s|sl|sr|serial)_?no|(session|row)(_id|_no)?|index|column_1|unnamed_0")
@@ -63,11 +66,20 @@ class Series:
 
 def read_series(paths: PathName | Iterable[PathName], options: ReadOptions = DEFAULT_OPTIONS) -> Series:
     """Read a file, a folder's tables or a list of either as one series. No gap is filled and no value mended."""
-    files = table_files(paths)
-    return series_of([read_layout(file, options, timed=True) for file in files], options)
+    layouts = read_layouts(paths, options)
+    return series_of(layouts, times_of(layouts, options), options)
 
 
-def table_files(paths: PathName | Iterable[PathName]) -> list[Path]:
+def read_layouts(paths: PathName | Iterable[PathName], options: ReadOptions) -> list[Layout]:
+    layouts, rows = [], 0
+    for file in _table_files(paths):
+        layouts.append(unfolded(read_layout(file, options, timed=True)))
+        rows += len(layouts[-1].row_numbers)
+        check_size(f"the series up to {file.name}", rows, len(layouts[-1].columns))
+    return layouts
+
+
+def _table_files(paths: PathName | Iterable[PathName]) -> list[Path]:
     files = []
     for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
         if not path.is_dir():
@@ -88,12 +100,10 @@ def table_files(paths: PathName | Iterable[PathName]) -> list[Path]:
     return files
 
 
-def series_of(layouts: list[Layout], options: ReadOptions) -> Series:
+def series_of(layouts: list[Layout], times: list[Times], options: ReadOptions) -> Series:
     first = layouts[0].sheet.source
     source = first if len(layouts) == 1 else f"{first} and {counted(len(layouts) - 1, 'other file')}"
-    frames = [
-        _frame(layout, times, options.decimal) for layout, times in zip(layouts, _times(layouts, options), strict=True)
-    ]
+    frames = [_frame(layout, each, options.decimal) for layout, each in zip(layouts, times, strict=True)]
     notices = [notice for layout in layouts for notice in layout.notices]
     steps = [usual_step(frame.index) for frame in frames]
     step = min((step for step in steps if step), default=options.block_minutes or 15)
@@ -113,7 +123,7 @@ def series_of(layouts: list[Layout], options: ReadOptions) -> Series:
     return Series(frame, step, list(dict.fromkeys(notices)), source)
 
 
-def _times(layouts: list[Layout], options: ReadOptions) -> list[Times]:
+def times_of(layouts: list[Layout], options: ReadOptions) -> list[Times]:
     """Each file's times. A file that cannot settle the order of day and month follows those that agree on it."""
     found: list[Times | UnsettledOrderError] = []
     for layout in layouts:
@@ -158,14 +168,18 @@ def _frame(layout: Layout, times: Times, decimal: str | None) -> pd.DataFrame:
             )
         values[name] = numbers
     if not values:
-        raise InputError(
+        raise NotASeriesError(
             f"{source} has no column of numbers beside its times. Its columns are {listed(layout.columns)}."
         )
-    frame = pd.DataFrame(values, times.index).rename(columns=stated_units(layout, list(values)))
+    frame = pd.DataFrame(values, times.index).rename(columns=_stated_units(layout, list(values)))
+    if price := find_column(CLEARING_PRICE, frame.columns):
+        layout.notices += price.assumption(frame[price.name].to_numpy(), source)
+        frame[price.name] = price.convert(frame[price.name].to_numpy())
+        frame = frame.rename(columns={price.name: CLEARING_PRICE})
     return one_row_per_time(frame, layout, times.columns)
 
 
-def stated_units(layout: Layout, names: list[str]) -> dict[str, str]:
+def _stated_units(layout: Layout, names: list[str]) -> dict[str, str]:
     """New names for columns whose unit stands in the title."""
     words = re.findall(r"[^\s(),:]+", re.sub(r" ?/ ?", "/", " ".join(layout.titles)))[:200]
     units = {unit for unit in map(unit_named, words) if kind_of(unit) in ("power", "energy", "price") and len(unit) > 1}

@@ -29,6 +29,7 @@ _STAMP = re.compile(
 _RANGE = re.compile(
     rf"(.*?\d:\d\d(?::\d\d)?(?: ?[ap]m)?) ?(?:-|to) ?((?:(?:{DATE}) )?\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)"
 )
+_HOUR_RANGE = re.compile(r"(\d\d?) ?- ?(\d\d?)")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2014\u2212", "-----")
 
 
@@ -50,6 +51,8 @@ def split_stamp(text: str) -> Stamp | None:
         return None
     text = " ".join(text.lower().split())
     text = text if text.isascii() else text.translate(_DASHES)
+    if (hours := _HOUR_RANGE.fullmatch(text)) and int(hours[1]) < 24 and (int(hours[2]) - int(hours[1])) % 24 == 1:
+        return Stamp("", int(hours[1]) * 3600, None, True)
     span = _RANGE.fullmatch(text)
     # After a date, "00:00-05:00" is an offset from UTC, but "00:00-00:15" and "04:00 - 05:00" are blocks.
     if span and not (re.search(r"(t\d\d:\d\d|:\d\d:\d\d)-\d\d:\d\d$", text)):

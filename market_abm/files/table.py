@@ -94,11 +94,8 @@ class Table:
 
     def _tidy(self, name: str) -> Floats | list[str]:
         column, unit = self._layout.columns[name], split_unit(name)[1]
-        if unit:
-            try:
-                values, bad = self._numerals.read(name, unit)
-            except InputError:
-                return column.cells.to_pylist()
+        if unit or (column.matches(r"^[-+]?\d[\d ]*[.,]\d").any() and not name.endswith(("id", "name", "parent"))):
+            values, bad = self._numerals.read(name, unit)
             if not bad.any():
                 return values
         return column.cells.to_pylist()

@@ -15,12 +15,13 @@ from market_abm.files.dates import day_comes_first, title_date
 from market_abm.files.layout import Layout
 from market_abm.files.messages import quoted
 from market_abm.files.options import ReadOptions
-from market_abm.files.stamps import DAY_SECONDS, Stamp, calendar_date, split_stamp
+from market_abm.files.stamps import DATE, DAY_SECONDS, Stamp, calendar_date, split_stamp
 from market_abm.files.units import find_column, no_such_column
 from market_models.arrays import Bools, Floats
 
 _NAMED_AS_TIME = re.compile(r"(^|_)(time|timestamp|datetime|date|day|start|from)($|_)")
 _NAMED_AS_OTHER_TIME = re.compile(r"(^|_)(end|ending|to|updated|created|issued?|published|revised|trade)($|_)")
+_TIME_ALONE = re.compile(r"((start|delivery|local|utc)_)?(date|day|time_?(stamp)?|date_?time)(_(utc|ist|local))?")
 _BLOCK = re.compile(r"(time_?|settlement_)?(block|blk|slot|period|interval)(_?(no|num|number|id))?")
 _HOUR = re.compile(r"(hours?|hr|he)(_(no|ending|of_day))?")
 _EXCEL_DAYS_TO_1970 = 25_569
@@ -55,6 +56,16 @@ def time_columns(layout: Layout) -> dict[str, list[str]]:
     return found
 
 
+def holds_times(layout: Layout, options: ReadOptions) -> bool:
+    """Whether the rows go by time, unlike those of a fleet with a date of commissioning or of an order book."""
+    found, names = time_columns(layout), list(layout.columns)
+    dates = [name for name in found["date"] if name == names[0] or _TIME_ALONE.fullmatch(name)]
+    numbered = found["block"] or found["hour"]
+    dated = options.date or found["date"] or any(re.search(DATE, title.lower()) for title in layout.titles)
+    in_parts = {"year", "month", "day"} <= {*names}
+    return bool(options.time_column or dates or found["clock"] or in_parts or (numbered and dated))
+
+
 def _unlikelihood(name: str) -> tuple[bool, bool, bool]:
     return bool(_NAMED_AS_OTHER_TIME.search(name)), name != "time", not _NAMED_AS_TIME.search(name)
 
@@ -65,12 +76,14 @@ def _role(name: str, column: Column) -> str:
     if (numbers := column.plain_numbers) is not None:
         if _BLOCK.fullmatch(name) or _HOUR.fullmatch(name):
             return "block" if _BLOCK.fullmatch(name) else "hour"
-        dated = re.fullmatch(r"(date|time|timestamp|date_?time)(_utc|_ist)?", name) and (numbers > 20_000).any()
+        dated = _TIME_ALONE.fullmatch(name) and (numbers > 20_000).any()
         return "date" if dated else ""
     sample = column.take(np.flatnonzero(column.filled)[:20]).cells.to_pylist()
     stamps = [stamp for stamp in map(split_stamp, sample) if stamp]
     if 2 * len(stamps) < len(sample):
         return "block" if _BLOCK.fullmatch(name) and sample[0].isdigit() else ""
+    if re.fullmatch(r"\d+ ?- ?\d+", sample[0]) and not re.search("hour|hr|time|block", name):
+        return ""  # "4-5" may be an hour, but also the line between two buses.
     # Excel gives a time of day the date of its own day zero or one.
     return "date" if any(stamp.date and not stamp.date.startswith(("1899", "1900")) for stamp in stamps) else "clock"
 
@@ -98,6 +111,7 @@ def read_times(layout: Layout, options: ReadOptions) -> Times:
         raise _unreadable(layout, used[0], undated, "a date")
     index = _zoned(parts, zone, counted_minutes).tz_convert(options.zone).rename("time")
     others = [name for role in ("clock", "block", "hour") for name in found[role] if name not in used]
+    others += ["minute"] if within_day == "hour" and "minute" in layout.columns else []
     return Times(index, used + others, parts.day_first)
 
 
@@ -218,7 +232,7 @@ def _numbered(layout: Layout, found: dict[str, list[str]], minutes: int | None) 
                 f"{layout.sheet.source}: {name} runs to {last}, and is read as blocks of {minutes} minutes. "
                 "--block-minutes gives another length."
             )
-            if last > 100 and last not in (288, 300):
+            if last > 96 and last not in (288, 300):
                 raise _unreadable(layout, name, blocks >= 96, "a block from 1 to 96; else give --block-minutes")
     return blocks * minutes * 60, minutes
 

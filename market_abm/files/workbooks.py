@@ -2,6 +2,8 @@
 
 import datetime as dt
 import io
+import re
+import zipfile
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,16 @@ from market_abm.files.cells import Sheet, check_size, text_column
 from market_abm.files.decoding import clean_text
 from market_abm.files.messages import listed, quoted, suggestion
 
+_CELL_WITH_CONTENT = re.compile(rb' r="([A-Z]{1,4})(\d{1,9})"[^>/]{0,200}>')
+
 
 def workbook_sheets(data: bytes, source: str, chosen: str | None) -> list[Sheet]:
     """The chosen sheet, or every visible one."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
+        if data.startswith(b"PK"):
+            _check_extent(data, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
         if chosen is None:
@@ -33,6 +39,19 @@ def workbook_sheets(data: bytes, source: str, chosen: str | None) -> list[Sheet]
         raise InputError(
             f"{source} is not a workbook that can be read: it is damaged or has a password ({quoted(str(error))})."
         ) from None
+
+
+def _check_extent(data: bytes, source: str) -> None:
+    """The reader lays out a sheet's whole rectangle, so one value in a far corner would exhaust the memory."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    for member in archive.infolist():
+        if member.filename.endswith(".xml") and "sheets/" in member.filename:
+            with archive.open(member) as file:
+                cells = _CELL_WITH_CONTENT.findall(file.read(member.file_size))
+            if cells:
+                letters = max({letters for letters, _ in cells}, key=lambda letters: (len(letters), letters))
+                width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+                check_size(source, max(int(row) for _, row in cells), width)
 
 
 def _named(chosen: str, names: list[str], source: str) -> str:

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from market_abm.files.delimited import FORMULA
 from market_abm.files.replacing import replacing_file
 
 EXCEL_ROWS = 1_048_576
 _EXCEL_DAY_ZERO = pd.Timestamp("1899-12-30")
-_FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![\d.,]*(?:[eE][-+]?\d+)?$))")
 
 
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
@@ -40,7 +40,7 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _guarded(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
 
 
 def _for_csv(values: pd.Series) -> pd.Series:

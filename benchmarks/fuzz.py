@@ -1,0 +1,120 @@
+"""Fuzz the table reader or the scenario loader with atheris. Anything but a clean refusal stops the run.
+
+    pip install atheris
+    python benchmarks/fuzz.py tables -max_total_time=120
+    python benchmarks/fuzz.py scenarios -max_total_time=120
+
+Options after the target go to libFuzzer. The input that stopped a run is saved as `crash-*` in the current folder;
+give that file in place of the options to repeat it.
+"""
+
+import gzip
+import io
+import logging
+import sys
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import atheris
+import pandas as pd
+
+with atheris.instrument_imports(include=["market_abm"]):
+    from market_abm.errors import InputError
+    from market_abm.files import (
+        ReadOptions,
+        fill_gaps,
+        inspect_file,
+        mend_impossible,
+        read_series,
+        read_table,
+        resample,
+        write_workbook,
+    )
+
+TABLES = [
+    'name,kind,Capacity (kW),cost_rs_per_kwh\nA,coal,"1,20,000",2.5\nB,gas,80 MW,n/a\nTotal,,1,\n* note\n',
+    "time,solar_mw,demand_mwh\n2025-03-30T00:00:00Z,-1,5\n2025-03-30T01:00:00Z,,6\n2025-03-30T03:00:00Z,2,7\n",
+    "Prices INR/MWh\nDate | Hour | Time Block;;;MCP\n13-11-2020;1;00:00 - 00:15;2.300,45\n;;00:15 - 00:30;2,5\n",
+    "Date of Reporting:\t\t02-Jul-2025\nTIME\tWIND\tLOAD\n\t(MW)\t(MW)\n0:15\t1\t2\n24:00\t3\t4\n",
+    "date,block,entity,mw\n26/10/2025,1,A,1\n26/10/2025,2,A,2\n26/10/2025,1,B,3\ndate,Summary,entity,mw\n",
+    "Year,Month,Day,Hour,Minute,mw\n2025,1,1,0,0,1\n2025,1,1,0,30,2\n",
+    "Time,1 Jan 2025,2 Jan 2025\n12:00 AM,1,2\n1:00 AM,3,4\n",
+    "<table><tr><th colspan=2>Date | Hour<th>MW<tr><td rowspan=2>45670<td>1<td>5<tr><td>2<td>6</table>",
+]
+SCENARIOS = [
+    "days: 3\nseed: 1\nstart: 2025-01-06\ndesigns: [energy_pool, wheeling]\n",
+    "grid: &g\n  case: 'ieee14'\nother:\n  <<: *g\n  text: |\n    two\n    lines\n",
+]
+SHEET = "xl/worksheets/sheet1.xml"
+OPTIONS = (ReadOptions(), ReadOptions(zone="Europe/Berlin", day_first=True))
+
+
+def read_as_table(data: bytes, folder: Path) -> None:
+    path = folder / "input"
+    path.write_bytes(_in_workbook(data, folder) if data.startswith(b"<?xml") else data)
+    options = OPTIONS[len(data) % 2]
+    with suppress(InputError):
+        table = read_table(path, options)
+        for column in table.columns[:8]:
+            with suppress(InputError):
+                table.numbers(column, blank_ok=True)
+        inspect_file(path, options)
+        frame = read_series(path, options).frame
+        if len(frame) < 1000 and frame.index[-1] - frame.index[0] < pd.Timedelta(days=100):
+            resample(fill_gaps(mend_impossible(frame)[0])[0], 30)
+
+
+def _in_workbook(sheet: bytes, folder: Path) -> bytes:
+    """A workbook with this sheet, as changes to its packed bytes would only ever fail the checksum."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(folder / "seed.xlsx") as seed, zipfile.ZipFile(packed, "w") as book:
+        for name in seed.namelist():
+            book.writestr(name, sheet if name == SHEET else seed.read(name))
+    return packed.getvalue()
+
+
+def read_as_scenario(data: bytes, folder: Path) -> None:
+    from market_abm.scenario import load_scenario
+
+    (folder / "scenario.yaml").write_bytes(data)
+    with suppress(InputError):
+        load_scenario(folder / "scenario.yaml")
+
+
+def table_seeds(folder: Path) -> list[bytes]:
+    frame = pd.DataFrame({"time": pd.date_range("2025-01-01", periods=2, freq="h", tz="UTC"), "mw": [1.5, 2]})
+    write_workbook({"a": frame}, folder / "seed.xlsx")
+    with zipfile.ZipFile(folder / "seed.xlsx") as book:
+        sheet = book.read(SHEET)
+    texts = [text.encode() for text in TABLES]
+    return [*texts, gzip.compress(texts[0]), TABLES[1].encode("utf-16"), sheet, frame.to_parquet()]
+
+
+def scenario_seeds() -> list[bytes]:
+    with atheris.instrument_imports(include=["market_abm"]):
+        import market_abm.scenario  # noqa: F401
+    examples = (Path(__file__).parents[1] / "runs").rglob("*.yaml")
+    return [*(text.encode() for text in SCENARIOS), *(example.read_bytes() for example in sorted(examples))]
+
+
+def main() -> None:
+    target, *options = sys.argv[1:] or [""]
+    if target not in ("tables", "scenarios"):
+        sys.exit(__doc__)
+    logging.disable()
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        corpus = folder / "corpus"
+        corpus.mkdir()
+        for number, seed in enumerate(table_seeds(folder) if target == "tables" else scenario_seeds()):
+            (corpus / str(number)).write_bytes(seed)
+        read = read_as_table if target == "tables" else read_as_scenario
+        inputs = [] if any(not option.startswith("-") for option in options) else [str(corpus)]
+        atheris.Setup([sys.argv[0], "-seed=1", "-timeout=60", *options, *inputs], lambda data: read(data, folder))
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
