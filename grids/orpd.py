@@ -1,6 +1,8 @@
 """Optimal reactive power dispatch: the generator voltages, taps and shunts that lose least within all limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,11 +13,11 @@ from grids.errors import GridError
 from grids.genetic import evolve
 from grids.limits import TOLERANCE_PU, Limits, LineLimits
 from grids.network import Controls, Floats, Grid
-from grids.swarm import evaluate, minimise, ranking
+from grids.swarm import Optimum, evaluate, minimise, ranking
 
 __all__ = ["ReactiveDispatch", "dispatch_reactive"]
 
-METHODS = {"pso": minimise, "ga": evolve}
+METHODS: dict[str, Callable[..., Optimum]] = {"pso": partial(minimise, ring_share=0.5), "ga": evolve}
 # How far the first population scatters around a warm start, as a share of each control's range.
 WARM_SPREAD = 0.1
 

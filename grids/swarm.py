@@ -45,6 +45,7 @@ def minimise(
     inertia: tuple[float, float] = (1.0, 0.8),
     acceleration: tuple[float, float] = (2.05, 2.05),
     speed_limit: float = 0.2,
+    ring_share: float = 0.0,
 ) -> Optimum:
     """Minimise `cost` by a swarm with inertia and Clerc's constriction, in `iterations + 1` calls.
 
@@ -54,7 +55,9 @@ def minimise(
     `start` is one point or several, moved inside the bounds, that join the first population: the answer is never
     worse than they are. The rest are drawn over the whole box, or with `spread` around the first start, with that
     share of each range as standard deviation. `inertia` runs from its first value to its second; `acceleration`
-    is the pull to a particle's own best and to the swarm's; `speed_limit` is a share of each range.
+    is the pull to a particle's own best and to the swarm's; `speed_limit` is a share of each range. For the first
+    `ring_share` of the iterations a particle follows the best of its two neighbours and itself, which settles more
+    slowly and is trapped less often.
 
     >>> best = minimise(lambda x: ((x - 3) ** 2).sum(axis=1), [0, 0], [10, 10])
     >>> best.position.round(3)
@@ -69,11 +72,13 @@ def minimise(
 
     best = position.copy()
     best_cost, best_violation = evaluate(cost, position)
-    leader = ranking(best_cost, best_violation)[0]
-    history = [best_cost[leader] if best_violation[leader] == 0 else np.nan]
-    for weight in np.linspace(*inertia, iterations):
+    ring = (np.arange(particles) + np.array([[-1], [0], [1]])) % particles
+    order = ranking(best_cost, best_violation)
+    history = [best_cost[order[0]] if best_violation[order[0]] == 0 else np.nan]
+    for iteration, weight in enumerate(np.linspace(*inertia, iterations)):
+        guide = order[order.argsort()[ring].min(axis=0)] if iteration < ring_share * iterations else order[0]
         own, social = rng.random((2, *position.shape))
-        pull = acceleration[0] * own * (best - position) + acceleration[1] * social * (best[leader] - position)
+        pull = acceleration[0] * own * (best - position) + acceleration[1] * social * (best[guide] - position)
         velocity = np.minimum(np.maximum(constriction * (weight * velocity + pull), -fastest), fastest)
         unbounded = position + velocity
         position = np.minimum(np.maximum(unbounded, low), high)
@@ -83,8 +88,9 @@ def minimise(
         costs, violations = evaluate(cost, position)
         better = (violations < best_violation) | ((violations == best_violation) & (costs < best_cost))
         best[better], best_cost[better], best_violation[better] = position[better], costs[better], violations[better]
-        leader = ranking(best_cost, best_violation)[0]
-        history.append(best_cost[leader] if best_violation[leader] == 0 else np.nan)
+        order = ranking(best_cost, best_violation)
+        history.append(best_cost[order[0]] if best_violation[order[0]] == 0 else np.nan)
+    leader = order[0]
     return Optimum(
         best[leader].copy(),
         float(best_cost[leader]),
