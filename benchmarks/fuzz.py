@@ -11,6 +11,8 @@ give that file in place of the options to repeat it.
 import gzip
 import io
 import logging
+import random
+import re
 import sys
 import zipfile
 from contextlib import suppress
@@ -47,6 +49,7 @@ SCENARIOS = [
     "days: 3\nseed: 1\nstart: 2025-01-06\ndesigns: [energy_pool, wheeling]\n",
     "grid: &g\n  case: 'ieee14'\nother:\n  <<: *g\n  text: |\n    two\n    lines\n",
 ]
+AWKWARD = ["", "", "-", "nan", "inf", "1e400", "-1", "0", "0.5", "24", "25", "96", "100", "288", "99999999999999999999", "1,234", "1.234", "5%", "45670", "1736791200", "20250230", "1899-12-30", "1900-01-01", "2200-12-31", "2025-03-30 02:30", "2025-10-26 02:00", "01/02/03", "24:00", "00:00", "23 - 24", "10:00+05:30", "time", "date", "block", "hour", "minute", "year", "interval_end", "mcp", "solar", "load_mwh", "Total", "Peak", "(MW)", "Note: x", "#", "'=1", '"', "٣", "²", "null", "true", "[]", "{}", "[1, [2]]", "*g", "&g", "\n"]
 SHEET = "xl/worksheets/sheet1.xml"
 OPTIONS = (ReadOptions(), ReadOptions(zone="Europe/Berlin", day_first=True))
 
@@ -83,6 +86,21 @@ def read_as_scenario(data: bytes, folder: Path) -> None:
         load_scenario(folder / "scenario.yaml")
 
 
+def mutated(data: bytes, max_size: int, seed: int) -> bytes:
+    """Mostly swap whole cells and lines, as changes to single bytes seldom get past the first checks."""
+    rng = random.Random(seed)
+    if rng.random() < 0.3:
+        return atheris.Mutate(data, max_size)
+    by_line = rng.random() < 0.25
+    pieces = data.splitlines(keepends=True) if by_line else re.split(rb"([,;\t\n<>]|: )", data)
+    if pieces:
+        place = rng.randrange(0, len(pieces), 1 if by_line else 2)
+        pieces[place] = (
+            rng.choice([b"", pieces[place] + rng.choice(pieces)]) if by_line else rng.choice(AWKWARD).encode()
+        )
+    return b"".join(pieces)[:max_size]
+
+
 def table_seeds(folder: Path) -> list[bytes]:
     frame = pd.DataFrame({"time": pd.date_range("2025-01-01", periods=2, freq="h", tz="UTC"), "mw": [1.5, 2]})
     write_workbook({"a": frame}, folder / "seed.xlsx")
@@ -112,7 +130,11 @@ def main() -> None:
             (corpus / str(number)).write_bytes(seed)
         read = read_as_table if target == "tables" else read_as_scenario
         inputs = [] if any(not option.startswith("-") for option in options) else [str(corpus)]
-        atheris.Setup([sys.argv[0], "-seed=1", "-timeout=60", *options, *inputs], lambda data: read(data, folder))
+        atheris.Setup(
+            [sys.argv[0], "-seed=1", "-timeout=60", *options, *inputs],
+            lambda data: read(data, folder),
+            custom_mutator=mutated,
+        )
         atheris.Fuzz()
 
 

@@ -65,8 +65,8 @@ class Sheet:
     header_known: bool = False
     notices: list[str] = field(default_factory=list)
 
-    def rows(self, start: int, count: int) -> list[list[str]]:
-        pieces = (column.cells.slice(start, count).to_pylist() for column in self.columns)
+    def rows(self, positions: Ints) -> list[list[str]]:
+        pieces = (column.take(positions).cells.to_pylist() for column in self.columns)
         return [list(row) for row in zip(*pieces, strict=True)]
 
 

@@ -91,7 +91,7 @@ class _Builder:
             data = self._value(next(events), events, ())
             next(events)
             while not isinstance(event := next(events), yaml.StreamEndEvent):
-                if isinstance(event, yaml.CollectionStartEvent) or getattr(event, "value", ""):
+                if isinstance(event, yaml.CollectionStartEvent) or getattr(event, "value", "") != "":
                     raise self._refusal(event, "a second document starts after '---'. Keep one to a file.")
             return data
         except yaml.MarkedYAMLError as error:
@@ -179,7 +179,7 @@ class _Builder:
     def _syntax_refusal(self, error: yaml.MarkedYAMLError) -> InputError:
         unfinished = any(word in (error.context or "") for word in ("quoted", "flow", "simple key"))
         mark = error.context_mark if unfinished else error.problem_mark
-        number = mark.line if mark else 0
+        number = mark.line if mark is not None else 0
         line = "".join(self.text.split("\n")[number : number + 1])
         if "\t" in line:
             cause = "there is a tab, which YAML does not allow. Indent with spaces."

@@ -9,7 +9,7 @@ from market_abm.files.layout import Layout
 from market_abm.files.mending import mend_impossible
 from market_abm.files.messages import counted, listed, quoted
 from market_abm.files.options import DEFAULT_OPTIONS, ReadOptions
-from market_abm.files.regular import NotASeriesError
+from market_abm.files.regular import NotASeriesError, to_the_minute
 from market_abm.files.series import PathName, Series, read_layouts, series_of, times_of
 from market_abm.files.table import Table
 from market_abm.files.times import Times, holds_times
@@ -31,12 +31,13 @@ def inspect_file(paths: PathName | Iterable[PathName], options: ReadOptions = DE
     if len(layouts) == 1 and not holds_times(layouts[0], options):
         return _of_table(layouts[0], None, options)
     times = times_of(layouts, options)
+    so_far = list(layouts[0].notices)
     try:
         return _of_series(series_of(layouts, times, options), layouts, times)
     except NotASeriesError as reason:
         if len(layouts) > 1:
             raise
-        layouts[0].notices.append(f"Read as a table, not as one series. {reason}")
+        layouts[0].notices = [*so_far, f"Read as a table, not as one series. {reason}"]
         return _of_table(layouts[0], times[0], options)
 
 
@@ -53,16 +54,8 @@ def _of_table(layout: Layout, times: Times | None, options: ReadOptions) -> Insp
 
 def _of_series(series: Series, layouts: list[Layout], times: list[Times]) -> Inspection:
     frame, index = series.frame.copy(), series.frame.index
-    for name in layouts[0].columns:
-        left_out = name not in times[0].columns and not series.has(name) and name != "time"
-        if left_out and layouts[0].columns[name].plain_numbers is None and not split_unit(name)[1]:
-            pieces = [
-                pd.Series(layout.columns[name].cells.to_pylist(), each.index)
-                for layout, each in zip(layouts, times, strict=True)
-                if name in layout.columns and f"{name}_" not in "".join(series.columns)
-            ]
-            if pieces:
-                frame[name] = pd.concat(pieces).groupby(level=0).last()
+    for name, texts in _text_columns(series, layouts, times).items():
+        frame[name] = texts
     empty = int(series.frame.isna().all(axis=1).sum())
     lines = _about_file(layouts[0])
     if len(layouts) > 1:
@@ -77,6 +70,19 @@ def _of_series(series: Series, layouts: list[Layout], times: list[Times]) -> Ins
     ]
     impossible = [f"Before it is simulated, {notice}" for notice in mend_impossible(series.frame)[1]]
     return Inspection("\n".join(lines), frame.reset_index(), series.notices + impossible)
+
+
+def _text_columns(series: Series, layouts: list[Layout], times: list[Times]) -> pd.DataFrame:
+    numeric = {"time", *series.columns, *(split_unit(name)[0] for name in series.columns)}
+    frames = []
+    for layout, each in zip(layouts, times, strict=True):
+        texts = {
+            name: column.cells.to_pylist()
+            for name, column in layout.columns.items()
+            if name not in numeric.union(each.columns) and column.plain_numbers is None and not split_unit(name)[1]
+        }
+        frames.append(pd.DataFrame(texts, to_the_minute(each.index)))
+    return pd.concat(frames).groupby(level=0).last()
 
 
 def _about_file(layout: Layout) -> list[str]:

@@ -107,6 +107,8 @@ def _number(text: str, mark: str, unit: str) -> float:
         return np.nan
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
     parts = _PARTS.fullmatch(text) if len(text) < 60 else None
     if not parts or (parts[1] and parts[3]) or not _WRITTEN_WITH[mark].fullmatch(parts[4]):
         return np.inf

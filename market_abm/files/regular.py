@@ -19,9 +19,14 @@ class NotASeriesError(InputError):
     """A table has times, but not one row of numbers for each of a run of equal blocks."""
 
 
+def to_the_minute(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    # Rounding local times would fail in the hour that the clock shows twice.
+    return index.tz_convert("UTC").round("min").tz_convert(index.tz)
+
+
 def one_row_per_time(frame: pd.DataFrame, layout: Layout, time_columns: list[str]) -> pd.DataFrame:
     """Sort the rows, to the nearest minute. Of rows with one time the last holds, unless they are several series."""
-    frame.index = frame.index.tz_convert("UTC").round("min").tz_convert(frame.index.tz)
+    frame.index = to_the_minute(frame.index)
     rows = np.flatnonzero(frame.index.notna())
     if len(rows) < len(frame):
         place = layout.where(int(frame.index.isna().argmax()))
@@ -57,7 +62,7 @@ def _refuse_several_series(
         kinds = pd.Series(codes[rows]).groupby(frame.index.asi8).nunique()
         # A column of numbers names the series only if some time has every one of them.
         is_label = len(texts) <= len(frame) / 2 and (name not in frame.columns or kinds.max() == len(texts))
-        if is_label and (kinds > 1).mean() > _MOST_REVISED_SHARE and len(kinds) > 1:
+        if is_label and (kinds > 1).mean() > _MOST_REVISED_SHARE:
             raise NotASeriesError(
                 f"{cause}, as the file holds a series for each {name} ({listed(texts, most=6)}). "
                 f"Choose one, as in --select {shlex.quote(f'{name}={texts[0]}')}."

@@ -14,6 +14,7 @@ from market_abm.errors import InputError
 from market_abm.files.messages import listed
 
 MANIFEST = "manifest.json"
+_DRAFT = ".unfinished-"
 # What file managers drop into any folder that they show.
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 
@@ -71,7 +72,7 @@ def _strangers(folder: Path, known: set[str], prefix: str = "") -> list[str]:
         elif entry.is_dir():
             ours = any(str(file).startswith(f"{name}/") for file in known)
             strangers += _strangers(entry, known, f"{name}/") if ours else [f"{name}/"]
-        elif name not in known and entry.name not in _LITTER:
+        elif name not in known and entry.name not in _LITTER and not entry.name.startswith(_DRAFT):
             strangers.append(name)
     return strangers
 
@@ -152,7 +153,7 @@ def replacing_file(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def _beside(target: Path) -> Path:
-    return target.with_name(f".unfinished-{secrets.token_hex(4)}-{target.name[-50:]}")
+    return target.with_name(f"{_DRAFT}{secrets.token_hex(4)}-{target.name[-50:]}")
 
 
 def _flush(file: Path) -> None:

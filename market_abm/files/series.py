@@ -148,16 +148,17 @@ def _frame(layout: Layout, times: Times, decimal: str | None) -> pd.DataFrame:
     for name, column in layout.columns.items():
         if name in times.columns or _COUNTER.fullmatch(name):
             continue
-        if column.plain_numbers is None and not column.matches(r"^\PL{0,3}(rs|inr)?[. ]*\pN").any():
+        unit = split_unit(name)[1]
+        if not unit and column.plain_numbers is None and not column.matches(r"^\PL{0,3}(rs|inr)?[. ]*\pN").any():
             continue
-        numbers, bad = numerals.read(name, split_unit(name)[1])
+        numbers, bad = numerals.read(name, unit)
         if bad.sum() > np.isfinite(numbers).sum():
-            if split_unit(name)[1]:
-                row = int(bad.argmax())
-                layout.notices.append(
-                    f"{layout.where(row)}: {name} is left out, as {quoted(column[row])} is no number."
-                )
-            continue
+            if not unit:
+                continue
+            row = int(bad.argmax())
+            raise InputError(
+                f"{layout.where(row)}: {name} {quoted(column[row])} is not a number, like most of its column."
+            )
         if name in layout.repeated:
             raise InputError(f"{source}, row {layout.header_row}: two different columns are named {name}. Rename one.")
         if bad.any():

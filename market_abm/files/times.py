@@ -21,6 +21,7 @@ from market_models.arrays import Bools, Floats
 
 _NAMED_AS_TIME = re.compile(r"(^|_)(time|timestamp|datetime|date|day|start|from)($|_)")
 _NAMED_AS_OTHER_TIME = re.compile(r"(^|_)(end|ending|to|updated|created|issued?|published|revised|trade)($|_)")
+_NAMED_AS_END = re.compile(r"(^|_)(end|ending)($|_)")
 _TIME_ALONE = re.compile(r"((start|delivery|local|utc)_)?(date|day|time_?(stamp)?|date_?time)(_(utc|ist|local))?")
 _BLOCK = re.compile(r"(time_?|settlement_)?(block|blk|slot|period|interval)(_?(no|num|number|id))?")
 _HOUR = re.compile(r"(hours?|hr|he)(_(no|ending|of_day))?")
@@ -110,9 +111,22 @@ def read_times(layout: Layout, options: ReadOptions) -> Times:
     if (undated := np.isnan(parts.date)).any():
         raise _unreadable(layout, used[0], undated, "a date")
     index = _zoned(parts, zone, counted_minutes).tz_convert(options.zone).rename("time")
+    if not counted_minutes and (step := _step_if_ends(layout, used[-1], parts.clock, index)):
+        layout.notices.append(f"{layout.sheet.source}: {used[-1]} is read as the end of each block, not its start.")
+        index -= step
     others = [name for role in ("clock", "block", "hour") for name in found[role] if name not in used]
     others += ["minute"] if within_day == "hour" and "minute" in layout.columns else []
     return Times(index, used + others, parts.day_first)
+
+
+def _step_if_ends(layout: Layout, name: str, clock: Floats, index: pd.DatetimeIndex) -> pd.Timedelta | None:
+    """The length of a block, if a column marks blocks' ends: it is named so, or has 24:00 and no 00:00."""
+    to_midnight = (clock == DAY_SECONDS).any() and (clock > 0).all()
+    if not to_midnight and not (_NAMED_AS_END.search(name) and np.nan_to_num(clock).any()):
+        return None
+    first = split_stamp(layout.columns[name][0])
+    steps = index.dropna().unique().sort_values().to_series().diff().mode()
+    return steps[0] if len(steps) and not (first and first.is_range) else None
 
 
 def _dates(layout: Layout, options: ReadOptions, names: list[str], within_day: bool) -> tuple[_Parts, list[str]]:
@@ -202,9 +216,6 @@ def _clock(layout: Layout, name: str) -> tuple[Floats, Floats]:
     clock, offset = np.array(rows, dtype=float)[codes].T
     if np.isnan(clock).any():
         raise _unreadable(layout, name, np.isnan(clock), "a time of day")
-    if clock.max() == DAY_SECONDS and clock.min() > 0:
-        layout.notices.append(f"{layout.sheet.source}: {name} runs to 24:00, so it is read as each block's end.")
-        clock = clock - np.diff(np.unique([0, *clock])).min()
     return clock, offset
 
 

@@ -70,7 +70,7 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: str | os.PathLike[s
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 
-    with replacing_file(path) as draft, TemporaryDirectory() as scratch:
+    with replacing_file(path) as draft, TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         taken: set[str] = set()
         for name, table in tables.items():
@@ -103,8 +103,8 @@ def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
         sheet.set_column(place, place, min(max(len(str(heading)) + 2, 17), 50), style)
         _write_text(sheet, 0, place, str(heading), bold)
         columns.append(cells)
-    for row, cells in enumerate(zip(*columns, strict=True), start=1):
-        for place, cell in enumerate(cells):
+    for row, record in enumerate(zip(*columns, strict=True), start=1):
+        for place, cell in enumerate(record):
             if isinstance(cell, bool):
                 sheet.write_boolean(row, place, cell)
             elif isinstance(cell, int | float) and math.isfinite(cell):

@@ -46,6 +46,7 @@ FORMS = {
     "repeated header": CLEAN.replace("\nNA", "\nname,kind,capacity_mw\nNA"),
     "headings in words": f" NAME ,Kind,Capacity [MW]\n{ROWS}",
     "row of units": f"Name,Kind,Capacity\n,,MW\n{ROWS}",
+    "dashes for units": f"name,kind,capacity_mw\n,-,-\n{ROWS}",
     "group names": f"Plant,,Size\nname,kind,capacity_mw\n{ROWS}",
     "units in cells": CLEAN.replace("120\n", "120000 kW\n").replace("80.25", "80.25 MW"),
     "kW": 'Name,Kind,Capacity (kW)\nKörba A,coal,"12,10,500"\nNA,gas,"1,20,000"\n007,solar,"80,250"\n',
@@ -109,6 +110,10 @@ def test_a_first_row_without_numbers_is_not_the_header(saved):
     assert table.text("name") == ["A", "B", "C"]
 
 
+def test_a_negative_number_may_be_written_as_accounts_do(saved):
+    assert read_table(saved("name,rs\nA,(2.5)\nB,2.5-\nC,\u22122.5\n")).numbers("rs").tolist() == [-2.5] * 3
+
+
 def test_blanks_are_nan_only_when_allowed(saved):
     table = read_table(saved("name,mw\nA,\nB,n/a\nC,-\nD,1\n"))
     np.testing.assert_array_equal(table.numbers("mw", blank_ok=True), [np.nan, np.nan, np.nan, 1])
@@ -132,6 +137,7 @@ def test_blanks_are_nan_only_when_allowed(saved):
         ('name,capacity_mw\n"A,1\nB,2\n', "row 2: a quote"),
         ("name,capacity_mw\nA,1\ncapacity_mw,name\n2,B\n", "row 3: a second table"),
         ("name,capacity_mw\n", "no rows"),
+        ("Fleet\nAs approved\nname,capacity_mw\n", r"header \(row 3\) but no rows"),
         ("1,2\n3,4\n", "no header"),
         ("\n \n", "is empty"),
         ("name,capacity_mw\nИжия,1\n".encode("cp1251"), "line 2: .*--encoding"),
