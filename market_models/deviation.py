@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from numba import njit
 
 from market_models.arrays import Floats
 from market_models.deviation_rules import RULES, Edge, FrequencyBands, FrequencyRates, RenewableBands, Rules
@@ -130,11 +129,13 @@ def cheapest_schedule_mw(
     array([[20.],
            [80.]])
     """
+    from market_models.schedule_search import pick_schedules  # here, so that settling alone does not load numba
+
     bands = _renewable_bands(kind, rules)
     if np.ndim(quantiles_mw) != 3 or np.shape(quantiles_mw)[2] == 0:
         raise RuleError(f"Quantiles need the shape (blocks, parties, levels), not {np.shape(quantiles_mw)}.")
     schedule_mw = np.empty(np.shape(quantiles_mw)[:2])
-    _pick_schedules(
+    pick_schedules(
         np.require(quantiles_mw, np.float64, ["C", "W"]),
         np.full(schedule_mw.shape[1], capacity_mw, np.float64),
         np.full(len(schedule_mw), price_rs_per_mwh, np.float64),
@@ -188,57 +189,3 @@ def _frequency_mwh(
 def _edge_mwh(edge: Edge, schedule_mwh: Floats, block_h: float) -> Floats | float:
     limit_mwh = np.inf if edge.mw is None else edge.mw * block_h
     return limit_mwh if edge.schedule_pct is None else np.minimum(schedule_mwh * (edge.schedule_pct / 100), limit_mwh)
-
-
-@njit(cache=True)
-def _pick_schedules(
-    quantiles_mw: Floats,
-    capacity_mw: Floats,
-    price: Floats,
-    rate: Floats,
-    capacity_share: float,
-    starts: Floats,
-    pays_more: Floats,
-    receives_more: Floats,
-    schedule_mw: Floats,
-) -> None:
-    """Try every quantile. Each band adds its change of rate to all the deviation that lies beyond its start."""
-    blocks, parties, levels = quantiles_mw.shape
-    outcome, total = np.empty(levels), np.zeros(levels + 1)
-    charged, earned = np.empty(levels), np.empty(levels)
-    for block in range(blocks):
-        for party in range(parties):
-            for level in range(levels):  # an insertion sort, since quantiles nearly always come sorted
-                place = level
-                while place > 0 and outcome[place - 1] > quantiles_mw[block, party, level]:
-                    outcome[place] = outcome[place - 1]
-                    place -= 1
-                outcome[place] = quantiles_mw[block, party, level]
-            median = (outcome[(levels - 1) // 2] + outcome[levels // 2]) / 2
-            schedule_mw[block, party] = outcome[(levels - 1) // 2]
-            if outcome[0] == outcome[-1]:
-                continue
-            for level in range(levels):
-                total[level + 1], charged[level] = total[level] + outcome[level], 0.0
-            for band in range(len(starts)):
-                below = above = 0
-                for level in range(levels):
-                    base = capacity_share * capacity_mw[party] + (1 - capacity_share) * abs(outcome[level])
-                    low, high = outcome[level] - starts[band] * base, outcome[level] + starts[band] * base
-                    while below > 0 and outcome[below - 1] >= low:
-                        below -= 1
-                    while below < levels and outcome[below] < low:
-                        below += 1
-                    while above < levels and outcome[above] <= high:
-                        above += 1
-                    charged[level] += pays_more[band] * (below * low - total[below])
-                    charged[level] -= receives_more[band] * (total[levels] - total[above] - (levels - above) * high)
-            most = -np.inf
-            for level in range(levels):
-                earned[level] = price[block] * outcome[level] - rate[block, party] * charged[level] / levels
-                most = max(most, earned[level])
-            tie = 1e-9 * (abs(price[block]) + abs(rate[block, party])) * (outcome[-1] - outcome[0])
-            nearest = np.inf
-            for level in range(levels):
-                if earned[level] >= most - tie and abs(outcome[level] - median) < nearest * (1 - 1e-9):
-                    nearest, schedule_mw[block, party] = abs(outcome[level] - median), outcome[level]

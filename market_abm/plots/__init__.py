@@ -1,0 +1,1 @@
+"""Charts, each written as one HTML file that works offline."""
