@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 from market_models.commitment import commit_units
 from market_models.errors import RuleError
 from market_models.power_system import Fleet, Lines, Store
+from market_models.self_commitment import plan_running
 from market_models.storage import Battery, charge_path_mwh, plan_storage
 
 LOST_LOAD = 20_000
@@ -100,8 +101,13 @@ class Case:
             yield self.start_cost(on) + sum(chance * self.dispatch_cost(on, s) for s, chance in enumerate(chances))
 
 
-@pytest.mark.parametrize(("seed", "chances"), [*product(range(24), [(1,)]), *product(range(24, 30), [(0.3, 0.7)])])
-def test_commitment_equals_brute_force(seed, chances):
+def seeds(quick, total):
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(total)]
+
+
+@pytest.mark.parametrize("seed", seeds(6, 40))
+def test_commitment_equals_brute_force(seed):
+    chances = (0.3, 0.7) if seed % 5 == 4 else (1,)
     case = Case.random(seed, 4, len(chances))
     plan, least = case.plan(probabilities=chances), min(case.costs_of_all_commitments(chances))
     assert plan.cost_rs == pytest.approx(least)
@@ -110,7 +116,7 @@ def test_commitment_equals_brute_force(seed, chances):
     assert case.plan(probabilities=chances, state_blocks=None, initial_mw=None).cost_rs <= least + 1e-3
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(4, 16))
 def test_no_limit_is_broken_and_the_cost_is_that_of_the_dispatch(seed):
     case, battery = Case.random(seed, 16, scenarios=2), Battery(15, 20, 0.81, 200 * (seed % 2))
     plan = case.plan(stores=[Store(battery, 10, 12)])
@@ -131,12 +137,24 @@ def test_no_limit_is_broken_and_the_cost_is_that_of_the_dispatch(seed):
     assert plan.cost_rs == pytest.approx(cost)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(2, 6))
 def test_foresight_beats_two_stages_which_beat_committing_to_the_mean_wind(seed):
     case = Case.random(seed, 8, scenarios=3)
     two_stage = case.plan().cost_rs
     assert np.mean([case.plan(available_mw=each).cost_rs for each in case.available]) <= two_stage + 1e-3
     assert two_stage <= case.plan(on=case.plan(available_mw=case.available.mean(axis=0)).on).cost_rs + 1e-3
+
+
+@pytest.mark.parametrize("seed", seeds(3, 12))
+def test_whatever_owners_plan_is_open_to_the_planner_and_costs_no_less(seed):
+    case = Case.random(seed, 16)
+    case.initial = case.fleet.min_load_mw * (case.state > 0)
+    times = (case.fleet.min_up_h / HALF_HOUR, case.fleet.min_down_h / HALF_HOUR)
+    margin = np.random.default_rng(seed).normal(0, 50_000, (16, 4))
+    on = plan_running(margin, case.available[0] > 0, case.fleet.start_cost_rs, *times, case.state)
+    owners_cost = case.start_cost(on.astype(int)) + case.dispatch_cost(on, 0)
+    assert case.plan(on=on).cost_rs == pytest.approx(owners_cost)
+    assert case.plan(relaxed=True).lower_bound_rs - 1e-3 <= case.plan().cost_rs <= owners_cost + 1e-3
 
 
 def test_two_stages_start_a_unit_that_the_mean_wind_would_not():
