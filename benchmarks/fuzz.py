@@ -49,7 +49,13 @@ SCENARIOS = [
     "days: 3\nseed: 1\nstart: 2025-01-06\ndesigns: [energy_pool, wheeling]\n",
     "grid: &g\n  case: 'ieee14'\nother:\n  <<: *g\n  text: |\n    two\n    lines\n",
 ]
-AWKWARD = ["", "", "-", "nan", "inf", "1e400", "-1", "0", "0.5", "24", "25", "96", "100", "288", "99999999999999999999", "1,234", "1.234", "5%", "45670", "1736791200", "20250230", "1899-12-30", "1900-01-01", "2200-12-31", "2025-03-30 02:30", "2025-10-26 02:00", "01/02/03", "24:00", "00:00", "23 - 24", "10:00+05:30", "time", "date", "block", "hour", "minute", "year", "interval_end", "mcp", "solar", "load_mwh", "Total", "Peak", "(MW)", "Note: x", "#", "'=1", '"', "٣", "²", "null", "true", "[]", "{}", "[1, [2]]", "*g", "&g", "\n"]
+_AWKWARD = (
+    "||-|nan|inf|1e400|-1|0|0.5|24|25|96|100|288|99999999999999999999|1,234|1.234|5%|45670|1736791200|20250230|"
+    "1899-12-30|1900-01-01|2200-12-31|2025-03-30 02:30|2025-10-26 02:00|01/02/03|24:00|00:00|23 - 24|10:00+05:30|"
+    "time|date|block|hour|minute|year|interval_end|mcp|solar|load_mwh|Total|Peak|(MW)|Note: x|#|'=1|\"|\u0663|\u00b2|"
+    "null|true|[]|{}|[1, [2]]|*g|&g|\n"
+)
+AWKWARD = _AWKWARD.split("|")
 SHEET = "xl/worksheets/sheet1.xml"
 OPTIONS = (ReadOptions(), ReadOptions(zone="Europe/Berlin", day_first=True))
 

@@ -71,6 +71,10 @@ def _plain(text: str) -> Any:
     return text
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 class _Builder:
     """Builds data from the parser's events. An alias replays its anchor's events, so the limits count what it adds."""
 
@@ -143,7 +147,7 @@ class _Builder:
             return self._mapping(events, keys)
         items: list[Any] = []
         while not isinstance(item := next(events), yaml.SequenceEndEvent):
-            self.lines[(*keys, len(items))] = item.start_mark.line + 1
+            self.lines[(*keys, len(items))] = _line(item)
             items.append(self._value(item, events, (*keys, len(items))))
         return items
 
@@ -157,7 +161,7 @@ class _Builder:
                 raise self._refusal(
                     event, f"{quoted(key)} is already set on line {self.lines[(*keys, key)]}. Keep one."
                 )
-            self.lines[(*keys, key)] = event.start_mark.line + 1
+            self.lines[(*keys, key)] = _line(event)
             mapping[key] = self._value(next(events), events, (*keys, key))
         bases = mapping.pop("<<", [])
         for base in bases if isinstance(bases, list) else [bases]:
@@ -174,7 +178,7 @@ class _Builder:
         return clean_text(event.value)
 
     def _refusal(self, event: Any, cause: str) -> InputError:
-        return InputError(f"{self.source}, line {event.start_mark.line + 1}: {cause}")
+        return InputError(f"{self.source}, line {_line(event)}: {cause}")
 
     def _syntax_refusal(self, error: yaml.MarkedYAMLError) -> InputError:
         unfinished = any(word in (error.context or "") for word in ("quoted", "flow", "simple key"))

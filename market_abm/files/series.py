@@ -146,7 +146,7 @@ def _frame(layout: Layout, times: Times, decimal: str | None) -> pd.DataFrame:
     numerals, source = Numerals(layout, decimal), layout.sheet.source
     values: dict[str, Floats] = {}
     for name, column in layout.columns.items():
-        if name in times.columns or _COUNTER.fullmatch(name):
+        if name in (*times.columns, "time") or _COUNTER.fullmatch(name):
             continue
         unit = split_unit(name)[1]
         if not unit and column.plain_numbers is None and not column.matches(r"^\PL{0,3}(rs|inr)?[. ]*\pN").any():

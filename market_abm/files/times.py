@@ -77,6 +77,8 @@ def _role(name: str, column: Column) -> str:
     if (numbers := column.plain_numbers) is not None:
         if _BLOCK.fullmatch(name) or _HOUR.fullmatch(name):
             return "block" if _BLOCK.fullmatch(name) else "hour"
+        if name == "time" and not (numbers > 20_000).any():
+            return "clock" if (numbers % 1 > 0).any() and not (numbers > 1).any() else "block"
         dated = _TIME_ALONE.fullmatch(name) and (numbers > 20_000).any()
         return "date" if dated else ""
     sample = column.take(np.flatnonzero(column.filled)[:20]).cells.to_pylist()
@@ -214,6 +216,8 @@ def _clock(layout: Layout, name: str) -> tuple[Floats, Floats]:
     stamps = [split_stamp(text) for text in texts]
     rows = [(_seconds(stamp), stamp.offset_seconds) if stamp else (None, None) for stamp in stamps]
     clock, offset = np.array(rows, dtype=float)[codes].T
+    if (days := layout.columns[name].plain_numbers) is not None:
+        clock = np.where(days >= 0, np.round(days * DAY_SECONDS), np.nan)  # Excel's times, without their format.
     if np.isnan(clock).any():
         raise _unreadable(layout, name, np.isnan(clock), "a time of day")
     return clock, offset
