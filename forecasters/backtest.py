@@ -36,6 +36,7 @@ def backtest(
     refit_days: int | None = None,
     capacity: float | None = None,
     seed: int = 0,
+    observed: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Forecast every step of a test period from what was seen before it.
 
@@ -53,6 +54,8 @@ def backtest(
         refit_days: days between fits; by default the model's own interval.
         capacity: the most that the target can be.
         seed: for a model given by name.
+        observed: other measured columns, such as air pressure, seen only as far as the target is. The `ensemble`
+            model uses them.
 
     Returns:
         A row for every step, gaps included: `actual`, `forecast`, and `q0.1` and so on.
@@ -61,7 +64,9 @@ def backtest(
     >>> backtest(load, kind="load", model="seasonal-naive", test_from="2025-01-03").iloc[0].to_dict()
     {'actual': 48.0, 'forecast': 24.0}
     """
-    timeline = make_timeline(target, known, kind=kind, horizon=horizon, cutoff=cutoff, capacity=capacity)
+    timeline = make_timeline(
+        target, known, kind=kind, horizon=horizon, cutoff=cutoff, capacity=capacity, observed=observed
+    )
     rows = _test_rows(timeline.times, test_from, test_to)
     return _forecast(timeline, rows, model, seed, quantiles, refit_days)
 
@@ -77,6 +82,7 @@ def forecast_next(
     quantiles: Sequence[float] = (),
     capacity: float | None = None,
     seed: int = 0,
+    observed: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Forecast past the target's last value: the whole of the next day, or the next `horizon` steps.
 
@@ -92,7 +98,14 @@ def forecast_next(
 
     def ahead(horizon: str | int, cutoff: str) -> Timeline:
         return make_timeline(
-            target, known, kind=kind, horizon=horizon, cutoff=cutoff, capacity=capacity, extra_steps=extra_steps
+            target,
+            known,
+            kind=kind,
+            horizon=horizon,
+            cutoff=cutoff,
+            capacity=capacity,
+            observed=observed,
+            extra_steps=extra_steps,
         )
 
     if whole.steps_ahead is None:

@@ -22,7 +22,7 @@ class Forecaster(ABC):
       their first row, so a model may keep work from one fit to the next.
     - `predict(timeline, rows)` returns one finite value for each of `rows`, which ascend and have many origins.
       The timeline starts where the history did and runs to the end of the last row's day. The value for row `t` may
-      depend on `target[: origin[t] + 1]` and on `known` up to the end of `t`'s day, and on nothing later.
+      depend on `target` and `observed` up to row `origin[t]`, on `known` up to the end of `t`'s day, and on no more.
     - `predict_quantiles` is optional. The back-test calibrates what it returns, or builds quantiles from past errors.
     - Gaps (NaN) may be anywhere, also in `known`; a series may be constant; `seed` decides all randomness.
     - Physical limits are the back-test's job, not the model's.

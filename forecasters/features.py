@@ -48,6 +48,15 @@ def mean_of_seen(values: Floats) -> Floats:
     return np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
 
 
+def correlations(inputs: Floats, outputs: Floats) -> Floats:
+    """Pearson's correlation of each column with the outputs, over the rows that have both; 0 for a constant."""
+    outputs = np.where(np.isnan(inputs), np.nan, outputs[:, None])
+    inputs = np.where(np.isnan(outputs), np.nan, inputs)
+    inputs, outputs = inputs - mean_of_seen(inputs), outputs - mean_of_seen(outputs)
+    spread = np.sqrt(np.nansum(inputs**2, axis=0) * np.nansum(outputs**2, axis=0))
+    return np.nansum(inputs * outputs, axis=0) / np.where(spread > 0, spread, np.inf)
+
+
 def or_else(values: Floats, fallback: Floats | float) -> Floats:
     """Each value, or the fallback where it is NaN."""
     return np.where(np.isnan(values), fallback, values)

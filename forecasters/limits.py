@@ -5,7 +5,8 @@ import numpy as np
 from forecasters.timeline import Floats, Ints, Timeline, take
 
 _NIGHT_DAYS = 14
-_NIGHT_SHARE_OF_PEAK = 0.003
+_DARK_SHARE_OF_PEAK = 0.001
+_DIM_SHARE_OF_PEAK = 0.02
 _REPEATS_OF_A_CAP = 10
 
 
@@ -37,24 +38,30 @@ def physical_limits(timeline: Timeline, rows: Ints) -> tuple[Floats, Floats]:
 
 
 def is_night(timeline: Timeline, rows: Ints) -> np.ndarray:
-    """Whether a time of day was dark on all but at most one of the last 14 days on which it was metered.
+    """Whether each row's time of day has lately been dark, or dim for an hour either side.
 
-    Days are 24 hours here, since the sun ignores clock changes. One lit day is forgiven as a meter's fault. A day
-    without any output is an outage, which says nothing about the night.
+    The second test is for meters that show a little output all night: it tells that from dawn.
     """
-    period = timeline.steps_per_day
-    peak = np.fmax.accumulate(timeline.target)
-    lit = timeline.target > _NIGHT_SHARE_OF_PEAK * np.fmax(peak, 0.0)
+    origin, hour = timeline.origin[rows], max(timeline.steps_per_day // 24, 1)
+    dim = _stayed_under(timeline, _DIM_SHARE_OF_PEAK, rows + np.array([[-hour], [0], [hour]]), origin)
+    return _stayed_under(timeline, _DARK_SHARE_OF_PEAK, rows, origin) | dim.all(axis=0)
+
+
+def _stayed_under(timeline: Timeline, share_of_peak: float, rows: Ints, origin: Ints) -> np.ndarray:
+    """Whether output at a time of day stayed under a level on the last 14 days metered, one faulty day forgiven.
+
+    Days are 24 hours here, since the sun ignores clock changes. A day without any output is an outage, which says
+    nothing about the night.
+    """
+    period, length = timeline.steps_per_day, len(timeline)
+    lit = timeline.target > share_of_peak * np.fmax(np.fmax.accumulate(timeline.target), 0.0)
     lit_so_far = np.cumsum(lit)
-    working = lit_so_far > np.concatenate([np.zeros(period), lit_so_far])[: len(lit)]
-    metered = ~np.isnan(timeline.target) & working
-    latest = rows - -(-timeline.lead[rows] // period) * period
-    night = np.zeros(len(rows), dtype=bool)
-    for phase in range(period):
-        here = np.flatnonzero(rows % period == phase)
-        counted = np.flatnonzero(metered[phase::period]) * period + phase
-        lit_before = np.concatenate([[0], np.cumsum(lit[counted])])
-        days = np.searchsorted(counted, latest[here], side="right")
-        lit_days = lit_before[days] - lit_before[np.maximum(days - _NIGHT_DAYS, 0)]
-        night[here] = (days > 0) & (lit_days <= (days >= _NIGHT_DAYS // 2))
-    return night
+    working = lit_so_far > np.concatenate([np.zeros(period), lit_so_far])[:length]
+    metered = np.flatnonzero(~np.isnan(timeline.target) & working)
+    # Ordered by time of day and then by time, each time of day's readings are one run.
+    keys = np.sort(metered % period * length + metered)
+    lit_before = np.concatenate([[0], np.cumsum(lit[keys % length])])
+    start = np.searchsorted(keys, np.arange(period) * length)[rows % period]
+    stop = np.searchsorted(keys, rows % period * length + origin, side="right")
+    days = np.minimum(stop - start, _NIGHT_DAYS)
+    return (days > 0) & (lit_before[stop] - lit_before[stop - days] <= (days >= _NIGHT_DAYS // 2))

@@ -44,9 +44,7 @@ def nmae(actual: ArrayLike, forecast: ArrayLike, capacity: float | None = None) 
 
 def mape(actual: ArrayLike, forecast: ArrayLike) -> float:
     """Mean absolute percentage error, over the rows whose actual value is not zero."""
-    actual, forecast = _complete(actual, forecast)
-    kept = actual != 0
-    return 100 * _mean(np.abs(1 - forecast[kept] / actual[kept]))
+    return _mean(_percentage_errors(actual, forecast))
 
 
 def mean_mape(actual: ArrayLike, forecast: ArrayLike) -> float:
@@ -89,18 +87,14 @@ def mae_interval(
     actual: ArrayLike, forecast: ArrayLike, confidence: float = 0.95, *, block_steps: int = 1
 ) -> tuple[float, float]:
     """A normal confidence interval of the MAE, taking blocks of `block_steps` rows (say a week) as independent."""
-    errors = np.abs(_errors(actual, forecast))
-    if len(errors) < 2 * block_steps:
-        return np.nan, np.nan
-    means = np.array([block.mean() for block in np.array_split(errors, len(errors) // block_steps)])
-    margin = NormalDist().inv_cdf(0.5 + confidence / 2) * means.std(ddof=1) / len(means) ** 0.5
-    return float(max(errors.mean() - margin, 0.0)), float(errors.mean() + margin)
+    return _interval_of_mean(np.abs(_errors(actual, forecast)), confidence, block_steps)
 
 
-def error_interval(actual: ArrayLike, forecast: ArrayLike, confidence: float = 0.95) -> tuple[float, float]:
-    """The band ME ± z SDE, which holds that share of errors if they are normal (Varanasi 2020, chapter 3)."""
-    margin = NormalDist().inv_cdf(0.5 + confidence / 2) * sde(actual, forecast)
-    return me(actual, forecast) - margin, me(actual, forecast) + margin
+def mape_interval(
+    actual: ArrayLike, forecast: ArrayLike, confidence: float = 0.95, *, block_steps: int = 1
+) -> tuple[float, float]:
+    """The same for the MAPE. With blocks of one row it is the interval of Varanasi 2020, section 3.5."""
+    return _interval_of_mean(_percentage_errors(actual, forecast), confidence, block_steps)
 
 
 def pinball(actual: ArrayLike, quantiles: ArrayLike, levels: ArrayLike) -> float:
@@ -215,6 +209,20 @@ def _complete(*columns: ArrayLike) -> list[Floats]:
 def _errors(actual: ArrayLike, forecast: ArrayLike) -> Floats:
     actual, forecast = _complete(actual, forecast)
     return actual - forecast
+
+
+def _percentage_errors(actual: ArrayLike, forecast: ArrayLike) -> Floats:
+    actual, forecast = _complete(actual, forecast)
+    kept = actual != 0
+    return 100 * np.abs(1 - forecast[kept] / actual[kept])
+
+
+def _interval_of_mean(losses: Floats, confidence: float, block_steps: int) -> tuple[float, float]:
+    if len(losses) < 2 * block_steps:
+        return np.nan, np.nan
+    means = np.array([block.mean() for block in np.array_split(losses, len(losses) // block_steps)])
+    margin = NormalDist().inv_cdf(0.5 + confidence / 2) * means.std(ddof=1) / len(means) ** 0.5
+    return float(max(losses.mean() - margin, 0.0)), float(losses.mean() + margin)
 
 
 def _pinball_losses(actual: ArrayLike, quantiles: ArrayLike, levels: ArrayLike) -> Floats:

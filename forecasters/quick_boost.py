@@ -10,6 +10,7 @@ from forecasters.contract import Forecaster, training_rows
 from forecasters.features import mean_of_seen, or_else, recent_mean, same_time, steps_in, window_mean
 from forecasters.linear import Ridge, Scaler
 from forecasters.timeline import Floats, Ints, Timeline, take
+from forecasters.weather import Weather
 
 
 @dataclass(kw_only=True)
@@ -33,17 +34,21 @@ class QuickBoost(Forecaster):
         rows = training_rows(history)
         if len(rows) > self.most_rows:
             rows = np.sort(np.random.default_rng(self.seed).choice(rows, self.most_rows, replace=False))
-        base, linear, inputs = _inputs(history, rows)
+        self.weather_ = Weather.of(history)
+        base, linear, inputs = _inputs(history, rows, self.weather_)
         change = history.target[rows] - base
-        self.ridge_ = Ridge.of(linear, change, penalty=0.5 * history.steps_per_day, robust_passes=2)
+        # A day ahead, weather with no forecast of it is mostly noise, and a leaf needs many days to mean anything.
+        blind = history.kind not in ("load", "price") and history.steps_ahead is None and not history.known_names
+        caution_rows = history.steps_per_day * (10 if blind else 0.5)
+        self.ridge_ = Ridge.of(linear, change, penalty=caution_rows, robust_passes=2)
         fitted = self.ridge_.predict(linear)
         self.scaler_ = Scaler.of(change - fitted)
         settings = {
             "max_depth": self.depth,
             "eta": 0.15,
             "max_bin": 32,
-            "min_child_weight": history.steps_per_day / 2,
-            "lambda": 2 * history.steps_per_day,
+            "min_child_weight": caution_rows,
+            "lambda": 4 * caution_rows,
             "base_score": 0.0,
             "nthread": 1,
         }
@@ -55,14 +60,14 @@ class QuickBoost(Forecaster):
         return self
 
     def predict(self, timeline: Timeline, rows: Ints) -> Floats:
-        base, linear, inputs = _inputs(timeline, rows)
+        base, linear, inputs = _inputs(timeline, rows, self.weather_)
         fitted = base + self.ridge_.predict(linear)
         if not self.varies_:
             return fitted
         return fitted + self.scaler_.spread * self.booster_.inplace_predict(np.column_stack([inputs, fitted]))
 
 
-def _inputs(timeline: Timeline, rows: Ints) -> tuple[Floats, Floats, Floats]:
+def _inputs(timeline: Timeline, rows: Ints, weather: Weather) -> tuple[Floats, Floats, Floats]:
     """The week's profile, the linear fit's inputs (departures from it), and the trees'."""
     target, origin = timeline.target, timeline.origin[rows]
     last = take(timeline.filled, origin)
@@ -88,7 +93,7 @@ def _inputs(timeline: Timeline, rows: Ints) -> tuple[Floats, Floats, Floats]:
     if timeline.kind in ("load", "price"):
         linear.append(same_time(timeline, target, rows, 1, period_days=7)[0] - base)
         calendar.append(timeline.weekday[rows])
-    for column in timeline.known.T:
+    for column in weather.columns(timeline).T:
         if windy:
             usual = window_mean(column, origin - steps_in(timeline, 168) + 1, origin)
             then = take(column, origin) - usual

@@ -1,7 +1,7 @@
 """A series as arrays on a regular grid, with its local clock and what each forecast may see."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
 
@@ -24,7 +24,8 @@ _MOST_ROWS = 20_000_000
 class Timeline:
     """What a forecaster is given. Every array has one entry a row; rows are evenly spaced, and a gap is NaN.
 
-    The forecast for row `t` may read `target[: origin[t] + 1]`, and `known` up to the end of `t`'s local day.
+    The forecast for row `t` may read `target` and `observed` up to row `origin[t]`, and `known` up to the end of `t`'s
+    local day.
 
     Attributes:
         kind: one of `KINDS`.
@@ -39,6 +40,7 @@ class Timeline:
         steps_per_day: rows in an ordinary day.
         steps_ahead: the horizon in steps, or None for day-ahead, where a whole day shares one origin.
         capacity: the target's upper limit, if it was given.
+        observed: other measured columns by name, seen only as far as the target is.
     """
 
     kind: str
@@ -53,17 +55,20 @@ class Timeline:
     steps_per_day: int
     steps_ahead: int | None
     capacity: float | None = None
+    observed: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.target)
 
     def head(self, rows: int, seen: int | None = None) -> Self:
-        """The first `rows` rows, with the target blanked after the first `seen`."""
+        """The first `rows` rows, with what is measured blanked after the first `seen`."""
         target = self.target[:rows].copy()
+        observed = {name: values[:rows].copy() for name, values in self.observed.items()}
         if seen is not None:
-            target[seen:] = np.nan
+            for values in (target, *observed.values()):
+                values[seen:] = np.nan
         cut = {name: getattr(self, name)[:rows] for name in ("times", "known", "origin", "day", "slot", "weekday")}
-        return replace(self, target=target, **cut)
+        return replace(self, target=target, observed=observed, **cut)
 
     @cached_property
     def filled(self) -> Floats:
@@ -157,6 +162,7 @@ def make_timeline(
     horizon: str | int = DAY_AHEAD,
     cutoff: str = "24:00",
     capacity: float | None = None,
+    observed: pd.DataFrame | None = None,
     extra_steps: int = 0,
 ) -> Timeline:
     """Put a time-indexed series on a regular grid, `extra_steps` longer than the series. Absent rows become gaps."""
@@ -173,7 +179,8 @@ def make_timeline(
         origin = np.searchsorted(ends, (date - 1) * MINUTES_A_DAY + cutoff_minutes, side="right") - 1
     else:
         origin = np.maximum(np.arange(len(times)) - steps_ahead, -1)
-    known_values, known_names = _known_columns(known, target, times)
+    known_values, known_names = _columns(known, target, times, "known")
+    observed_values, observed_names = _columns(observed, target, times, "observed")
     return Timeline(
         kind=kind,
         times=times,
@@ -187,6 +194,7 @@ def make_timeline(
         steps_per_day=MINUTES_A_DAY // step_minutes,
         steps_ahead=steps_ahead,
         capacity=capacity,
+        observed=dict(zip(observed_names, observed_values.T, strict=True)),
     )
 
 
@@ -244,19 +252,19 @@ def _numbers(column: pd.Series, times: pd.DatetimeIndex, what: str) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _known_columns(
-    known: pd.DataFrame | None, target: pd.Series, times: pd.DatetimeIndex
+def _columns(
+    table: pd.DataFrame | None, target: pd.Series, times: pd.DatetimeIndex, role: str
 ) -> tuple[Floats, tuple[str, ...]]:
-    if isinstance(known, pd.Series):
-        known = known.to_frame()
-    if known is None or known.shape[1] == 0:
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    if table is None or table.shape[1] == 0:
         return np.empty((len(times), 0)), ()
-    if (_checked_times(known, "the known columns' table").tz is None) != (times.tz is None):
-        raise ForecastError("the target and the known columns must both have a time zone, or neither.")
-    if target.name is not None and target.name in known.columns:
-        raise ForecastError(f"{target.name!r} is the target, so it cannot also be known ahead.")
-    names = tuple(str(name) for name in known.columns)
-    values = np.column_stack([_numbers(known.iloc[:, i], times, f"known column {n!r}") for i, n in enumerate(names)])
+    if (_checked_times(table, f"the {role} columns' table").tz is None) != (times.tz is None):
+        raise ForecastError(f"the target and the {role} columns must both have a time zone, or neither.")
+    if target.name is not None and target.name in table.columns:
+        raise ForecastError(f"{target.name!r} is the target, so it cannot also be among the {role} columns.")
+    names = tuple(str(name) for name in table.columns)
+    values = np.column_stack([_numbers(table.iloc[:, i], times, f"{role} column {n!r}") for i, n in enumerate(names)])
     if (empty := np.isnan(values).all(axis=0)).any():
-        raise ForecastError(f"known column {names[empty.argmax()]!r} has no value at any of the target's times.")
+        raise ForecastError(f"{role} column {names[empty.argmax()]!r} has no value at any of the target's times.")
     return values, names

@@ -1,0 +1,1 @@
+"""The default forecaster for wind, solar, load and wind speed."""
