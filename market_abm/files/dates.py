@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 
 from market_abm.errors import InputError
@@ -54,7 +55,25 @@ def day_comes_first(first_rows: dict[str, int], layout: Layout, within_days: boo
     raise UnsettledOrderError(f"{doubt}, and no other date settles it. Give {ORDER_OPTIONS}.")
 
 
-def _days_in_a_row(reading: dict[str, dt.date | None]) -> int:
+def undo_half_conversion(dates: dict[str, dt.date], layout: Layout) -> dict[str, dt.date]:
+    """Mend a column that a spreadsheet of another country opened.
+
+    It turns the dates that it can read into its own, with day and month swapped, and leaves the others as text.
+    """
+    converted = {text for text in dates if re.match(r"\d{4}-", text)}
+    if not 0 < len(converted) < len(dates) or any((dates[text].day <= 12) != (text in converted) for text in dates):
+        return dates
+    swapped = dates | {text: dt.date(dates[text].year, dates[text].day, dates[text].month) for text in converted}
+    if _days_in_a_row(swapped) <= _days_in_a_row(dates):
+        return dates
+    layout.notices.append(
+        f"{layout.sheet.source}: a spreadsheet swapped day and month in the dates up to the 12th and left the rest as "
+        "text. They are swapped back, which puts the days in a row."
+    )
+    return swapped
+
+
+def _days_in_a_row(reading: Mapping[str, dt.date | None]) -> int:
     days = sorted({date for date in reading.values() if date})
     return sum((later - earlier).days == 1 for earlier, later in pairwise(days))
 

@@ -17,6 +17,7 @@ from market_models.arrays import Ints
 # Text that a spreadsheet would run, with any apostrophes that already guard it. A signed number is not such text.
 FORMULA = re.compile(r"'*(?:[=@\t\r]|[-+](?![\d.,]*(?:[eE][-+]?\d+)?$))")
 
+_SPLIT = re.compile(r"(?:^|,)(-?\d{1,3},\d{3}(?:\.\d+)?),")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 
 
@@ -29,6 +30,11 @@ def delimited_sheet(text: str, source: str, encoding: str) -> Sheet:
     lines = text.count("\n")
     check_size(source, lines, 1)
     columns, row_numbers = _even_rows(text, separator, lines, source) or _any_rows(text, separator, source)
+    if len(columns) == 1 and text.startswith('"') and any(mark in columns[0][0] for mark in ",;\t"):
+        # A spreadsheet that opened the file as one column has saved each line as one quoted cell.
+        text = "\n".join(columns[0].cells.to_pylist()) + "\n"
+        separator = _separator(text[:50_000])
+        columns, row_numbers = _any_rows(text, separator, source)
     if "'" in text:
         columns = [_unguarded(column) for column in columns]
     return Sheet(source, f"{encoding} text separated by {_SEPARATORS[separator]}", columns, row_numbers, separator)
@@ -97,5 +103,20 @@ def _any_rows(text: str, separator: str, source: str) -> tuple[list[Column], Int
     if rows[-1] != ["\0"]:
         raise InputError(f'{source}, row {len(rows)}: a quote (") opens and never closes, or a cell is far too long.')
     rows.pop()
+    if separator == ",":
+        _refuse_split_numbers(rows, source)
     check_size(source, len(rows), max(map(len, rows)))
     return [text_column(cells) for cells in zip_longest(*rows, fillvalue="")], np.arange(1, len(rows) + 1)
+
+
+def _refuse_split_numbers(rows: list[list[str]], source: str) -> None:
+    """An unquoted 1,200 shifts the rest of its row, which shows only in the count of fields if the last was empty."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    usual = max(widths, key=lambda width: (widths[width], -width), default=0)
+    header = next((len(row) for row in rows if len(row) >= usual), 0)
+    for number, row in enumerate(rows, start=1):
+        if len(row) > header and not row[-1].strip() and header == usual and (split := _SPLIT.search(",".join(row))):
+            raise InputError(
+                f"{source}, row {number}: there are more fields than in the other rows. If {split[1]} is one number, "
+                "put quotes round it; if not, take the comma off the row's end."
+            )

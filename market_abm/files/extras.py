@@ -16,7 +16,7 @@ from market_models.arrays import Bools, Ints
 
 _NOTES_BELOW_TOTALS = 3
 _SUMMARY = (
-    r"^((grand|sub|daily|day)[ -]?)?(totals?|sum|summary|average|avg|mean|rtc|max|min|maximum|minimum)"
+    r"^((grand|sub|daily|day)[ -]?)?(totals?( [a-z]+){0,2}|sum|summary|average|avg|mean|rtc|max|min|maximum|minimum)"
     r"\.? ?(\(.*\))? ?:?$"
 )
 _PART_OF_DAY = r"^((non|off|morning|evening)[ -]?)?(peak|day|night|morning|evening)$"

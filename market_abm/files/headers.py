@@ -11,7 +11,7 @@ from market_models.arrays import Bools
 
 _ROWS_THAT_SETTLE_A_TABLE = 12
 _NUMBER = re.compile(r"(?:₹|rs\.?)? ?[-+\u2212(]?[.,]?\d[\d.,' ]*(?:e[-+]?\d+)?[)%]?", re.IGNORECASE)
-_UNIT_SIGN = re.compile(r"[-\u2013$€£]|[(\[].*[)\]]|° ?[CF]?|deg ?C?|p\.?u\.?|k?W/m[2²]|MVAr?|kV", re.DOTALL)
+_UNIT_SIGN = re.compile(r":?-+:?|[\u2013$€£]|[(\[].*[)\]]|° ?[CF]?|deg ?C?|p\.?u\.?|k?W/m[2²]|MVAr?|kV", re.DOTALL)
 
 
 def is_value(cell: str) -> bool:

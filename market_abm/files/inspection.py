@@ -98,7 +98,8 @@ def _about_columns(frame: pd.DataFrame, layout: Layout) -> list[str]:
     rows = [["column", "heading", "unit", "blank", "least", "mean", "most"]]
     for name in frame.columns.drop("time", errors="ignore"):
         stem, unit = split_unit(name)
-        heading = " ".join(layout.headings.get(name, layout.headings.get(stem, "")).split())
+        alike = (heading for other, heading in layout.headings.items() if split_unit(other)[0] == stem)
+        heading = " ".join(layout.headings.get(name, next(alike, "")).split())
         blank = frame[name].isna() | frame[name].eq("")
         numbers = pd.to_numeric(frame[name][~blank], errors="coerce")
         if numbers.isna().any():

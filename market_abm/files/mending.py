@@ -74,7 +74,9 @@ def mend_impossible(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
             mend(name, mended[name] < 0, 0.0, "below zero set to zero")
         if words & {"solar", "pv"} and not words & {"wind", "demand", "load", "capacity"}:
             lit = _night(frame) & (mended[name] > 0)
-            if mended[name][lit].sum() > _MOST_SOLAR_AT_NIGHT * mended[name].sum():
+            # Only the first days decide, so that no later value can change an earlier one.
+            early = mended[name].loc[: (mended[name] > 0).idxmax() + pd.Timedelta(days=2)]
+            if early[lit].sum() > _MOST_SOLAR_AT_NIGHT * early.sum():
                 notices.append(f"{name}: much of it falls at night in {frame.index.tz}, and is kept. Check --zone.")
             else:
                 mend(name, lit, 0.0, "of output at night set to zero")

@@ -12,7 +12,7 @@ from market_abm.files.messages import counted, listed
 from market_abm.files.resampling import DAY_MINUTES
 from market_models.arrays import Ints
 
-_MOST_REVISED_SHARE = 0.25
+_MOST_REVISED_SHARE = 1 / 3
 
 
 class NotASeriesError(InputError):
@@ -43,9 +43,9 @@ def one_row_per_time(frame: pd.DataFrame, layout: Layout, time_columns: list[str
     cause = f"{layout.where(rows[first])}: {frame.index[first]:%Y-%m-%d %H:%M} comes again"
     if differ.any():
         _refuse_several_series(frame, layout, rows, time_columns, cause)
-        if differ.sum() > max(_MOST_REVISED_SHARE * len(frame), 2):
+        if differ.sum() > _MOST_REVISED_SHARE * len(frame):
             raise NotASeriesError(
-                f"{cause} with other values, as do {int(differ.sum()) - 1:,} more rows. A series needs one row for "
+                f"{cause} with other values, in {counted(int(differ.sum()), 'row')}. A series needs one row for "
                 "each time, a minute apart or more: add the time of day, or keep one series with --select COLUMN=VALUE."
             )
     outcome = f"{int(differ.sum()):,} with other values, of which the last is kept" if differ.any() else "all alike"

@@ -49,7 +49,7 @@ def split_stamp(text: str) -> Stamp | None:
     """
     if not 0 < len(text) < 60:
         return None
-    text = " ".join(text.lower().split())
+    text = " ".join(text.lower().partition("[")[0].split())
     text = text if text.isascii() else text.translate(_DASHES)
     if (hours := _HOUR_RANGE.fullmatch(text)) and int(hours[1]) < 24 and (int(hours[2]) - int(hours[1])) % 24 == 1:
         return Stamp("", int(hours[1]) * 3600, None, True)

@@ -107,7 +107,8 @@ class Table:
     def _find(self, column: str, step_minutes: float | None = None) -> Match:
         match = find_column(column, self.columns, step_minutes)
         if not match:
-            raise no_such_column(self.source, column, self.columns)
+            hint = " --sheet chooses another sheet." if ", sheet " in self.source else ""
+            raise InputError(f"{no_such_column(self.source, column, self.columns)}{hint}")
         if match.name in self._layout.repeated:
             place = f"{self.source}, row {self._layout.header_row}"
             raise InputError(f"{place}: two different columns are named {match.name}. Rename or remove one.")

@@ -32,10 +32,11 @@ _SPELLINGS = tuple(
     for pattern, spelling in {
         "inr|rupees?|rs_rs": "rs",
         "paisa|ps?(?=_per_(?:[km]wh|unit))": "paise",
-        "(rs|paise)_per_unit": r"\1_per_kwh",
         "(rs|paise|eur|usd)_([km]wh)$": r"\1_per_\2",
         "([kmg]wh)_per_(?:time_)?block": r"\1",
         "in_((?:[kmg]wh?|rs|paise|hz)(?:_per_[a-z]+)?)$": r"\1",
+        "(?:per_([km]wh|unit))_(rs|paise)$": r"\2_per_\1",
+        "(rs|paise)_per_unit": r"\1_per_kwh",
         "rs_lakhs|lakhs?_rs": "rs_lakh",
         "rs_cr|rs_crores|crores?_rs": "rs_crore",
         "mus$": "mu",
@@ -60,12 +61,13 @@ def column_name(heading: str) -> str:
         if unit := unit_named(bracket[1]):
             rest_of_line = heading[bracket.end() :].partition("\n")[0]
             stem = _snake_case(f"{heading[: bracket.start()]} {rest_of_line}")
-            return stem if split_unit(stem)[1] == unit else f"{stem}_{unit}".lstrip("_")
+            return stem if split_unit(stem)[1] == unit else _snake_case(f"{stem} {unit}")
     return _snake_case(heading)
 
 
 def _snake_case(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower().translate(_SIGNS)
+    text = re.sub(r"\?(?= ?/)", " rs ", text)  # What Excel leaves of the rupee sign in a code page.
     text = re.sub(r"/(?=\s*(?:[kmg]wh?|unit|block|s|h|hr|m2|t|day|min|year)\b)", " per ", text)
     name = "_".join("".join(sign if unicodedata.category(sign)[0] in "LNM" else " " for sign in text).split())
     for pattern, spelling in _SPELLINGS:

@@ -81,3 +81,10 @@ def test_solar_that_is_mostly_at_night_points_to_the_zone_and_is_kept():
     mended, notices = mend_impossible(frame)
     assert mended.equals(frame)
     assert "--zone" in notices[0]
+
+
+def test_later_values_do_not_change_how_earlier_ones_are_mended():
+    days = ([1] * 6 + [100] * 12 + [1] * 6) * 3
+    plain, wild = (mend_impossible(frame_of(solar_mw=days + later))[0][:72] for later in (days, [9000] * 72))
+    assert plain.equals(wild)
+    assert plain["solar_mw"].iloc[0] == 0

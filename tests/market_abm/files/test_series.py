@@ -28,6 +28,11 @@ BERLIN = ReadOptions(zone="Europe/Berlin")
         "Date,Block|13.01.2025,95|13.01.2025,96|14.01.2025,1",
         "Date,Time|13.01.2025,95|13.01.2025,96|14.01.2025,1",
         "Date,Time|45670,0.979166667|45670,0.989583333|45671,0",
+        "Date,Time|2025-01-13,23.30|2025-01-13,23.45|2025-01-14,00.00",
+        "Date,Time|2025-01-13,2330|2025-01-13,2345|2025-01-14,0000",
+        "Date,Time|2025-01-13,23.5|2025-01-13,23.75|2025-01-14,0",
+        "Date,Block|2025-01-13,Block 95|2025-01-13,96 (23:45-24:00)|2025-01-14,B1",
+        "Date,Block,Time|2025-01-13,95,23:45|2025-01-13,96,00:00|2025-01-14,1,00:15",
         "Date,Block No.|20250113,95|,96|20250114,1",
         "Date,Block|2025-01-13T00:00:00+05:30,95|2025-01-13T00:00:00+05:30,96|2025-01-14T00:00:00+05:30,1",
         "Date,Hour,Time Block|13-01-2025,24,23:30 - 23:45|,,23:45 - 24:00|14-01-2025,1,00:00\u201300:15",
@@ -77,6 +82,13 @@ def test_an_unsettled_date_names_the_option_that_settles_it(saved):
         read_series(path)
     assert read_series(path, ReadOptions(day_first=False)).frame.index[0].month == 1
     assert read_series(path, ReadOptions(day_first=True)).frame.index[0].month == 2
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_swapped_back(workbook):
+    dates = [dt.date(2025, 11, 9), dt.date(2025, 12, 9), "13-09-2025", "14-09-2025"]
+    series = read_series(workbook(a=[["Date", "MW"], *([date, 1] for date in dates)]))
+    assert list(series.frame.index.date) == [dt.date(2025, 9, day) for day in range(11, 15)]
+    assert "swapped back" in series.notices[0]
 
 
 def test_one_file_settles_day_and_month_for_the_others(saved, tmp_path):
