@@ -74,13 +74,18 @@ def mend_impossible(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
             mend(name, mended[name] < 0, 0.0, "below zero set to zero")
         if words & {"solar", "pv"} and not words & {"wind", "demand", "load", "capacity"}:
             lit = _night(frame) & (mended[name] > 0)
-            # Only the first days decide, so that no later value can change an earlier one.
-            early = mended[name].loc[: (mended[name] > 0).idxmax() + pd.Timedelta(days=2)]
-            if early[lit].sum() > _MOST_SOLAR_AT_NIGHT * early.sum():
+            too_much = _night_share_so_far(mended[name], lit) > _MOST_SOLAR_AT_NIGHT
+            if (lit & too_much).any():
                 notices.append(f"{name}: much of it falls at night in {frame.index.tz}, and is kept. Check --zone.")
-            else:
-                mend(name, lit, 0.0, "of output at night set to zero")
+            mend(name, lit & ~too_much, 0.0, "of output at night set to zero")
     return mended, notices
+
+
+def _night_share_so_far(solar: pd.Series, lit: pd.Series) -> pd.Series:
+    """The night's share of the energy up to each block. The first day, having no past, is judged as a whole."""
+    share = solar.where(lit, 0).cumsum() / solar.fillna(0).cumsum()
+    first_day = solar.index < (solar > 0).idxmax() + pd.Timedelta(days=1)
+    return share.mask(first_day, share[first_day].iloc[-1])
 
 
 def _night(frame: pd.DataFrame) -> pd.Series:

@@ -88,3 +88,9 @@ def test_later_values_do_not_change_how_earlier_ones_are_mended():
     plain, wild = (mend_impossible(frame_of(solar_mw=days + later))[0][:72] for later in (days, [9000] * 72))
     assert plain.equals(wild)
     assert plain["solar_mw"].iloc[0] == 0
+
+
+def test_long_evenings_after_a_short_winter_day_are_kept():
+    winter, summer = [0] * 12 + [10] * 8 + [0] * 4, [0] * 10 + [100] * 14
+    frame = frame_of(solar_mw=winter * 3 + summer * 3)
+    assert mend_impossible(frame)[0].equals(frame)
