@@ -108,6 +108,10 @@ class BlockMarket:
         return np.abs(self.supply_mw).sum(axis=0)
 
     @cached_property
+    def sells(self) -> Bools:
+        return self.supply_mw.sum(axis=0) > 0
+
+    @cached_property
     def sold_mw(self) -> Floats:
         return np.maximum(self.supply_mw, 0)
 
@@ -131,13 +135,23 @@ class BlockMarket:
             accepted[..., bid] &= accepted[..., self.parent[bid]]
         return accepted
 
+    def reach_mw(self, must: Bools, may: Bools) -> Floats:
+        """Return the least and the most net supply (2, blocks) of the bids that must and may be accepted."""
+        sure = must * self.min_ratio
+        return np.array([self.sold_mw @ sure - self.bought_mw @ may, self.sold_mw @ may - self.bought_mw @ sure])
+
+    def loses(self, net_mw: Floats) -> Bools:
+        """Say whether each bid loses at every price that clears its own row of `net_mw` (bids, blocks)."""
+        _, low, high = self.curves.read(net_mw)
+        takings = (high * self.sold_mw.T - low * self.bought_mw.T).sum(axis=1)
+        return takings - self.cost < -AT_THE_MONEY_RS_PER_MWH * self.size_mw
+
     def hopeful(self) -> Bools:
         """Rule out the bids that lose even with no rival accepted and every bid of the other side."""
-        live, sells = self.size_mw > 0, self.sold_mw.any(axis=0)
+        live = self.size_mw > 0
         while True:
-            other_side_mw = np.where(sells[:, None], -self.bought_mw @ live, self.sold_mw @ live)
-            _, low, high = self.curves.read(other_side_mw + (self.supply_mw * self.min_ratio).T)
-            still = self.without_orphans(live & (self.margin(high, low).diagonal() >= -AT_THE_MONEY_RS_PER_MWH))
+            kindest_mw = np.where(self.sells[:, None], *self.reach_mw(np.zeros_like(live), live))
+            still = self.without_orphans(live & ~self.loses(kindest_mw + (self.supply_mw * self.min_ratio).T))
             if (still == live).all():
                 return live
             live = still

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _NEAR_AND_FAR = np.r_[-(2 ** np.arange(24)), 0, 2 ** np.arange(24)]
 _TIE_RS_PER_MWH = 1e-5
-_DUALITY_SLACK_RS = 1e-4
+_DUALITY_SLACK_RS_PER_MWH = 1e-5
 
 
 def nearest_prices(market: BlockMarket, ratio: Floats, low: Floats, high: Floats) -> Floats | None:
@@ -40,7 +40,7 @@ def relax(market: BlockMarket, live: Bools, near_mw: Floats) -> tuple[Floats, Fl
     costs = [_dot(market.cost, ratio)]
     for bid in np.flatnonzero(live & (market.parent >= 0)):
         problem += float(market.min_ratio[market.parent[bid]]) * ratio[bid] <= ratio[market.parent[bid]]
-    blocks = np.flatnonzero(market.supply_mw[:, live].any(axis=1))
+    blocks = np.flatnonzero(market.supply_mw[:, live].any(axis=1)).tolist()
     for block in blocks:
         price, edge_mw = market.curves.of(block)
         kept = np.unique(np.clip(np.searchsorted(edge_mw, near_mw[block]) + _NEAR_AND_FAR, 0, len(price)))
@@ -91,7 +91,7 @@ def choose(
         surplus.append(_dot(edge_mw, fall) - top * float(edge_mw[0]))
     gain = market.margin(guess, guess) * market.size_mw
     most, least = market.margin(high, low).clip(0), market.margin(low, high).clip(None, 0)
-    bids = np.flatnonzero(may)
+    bids = np.flatnonzero(may).tolist()
     accepted = {bid: problem.add_variable(f"accepted_{bid}", int(must[bid]), 1, pulp.LpInteger) for bid in bids}
     for bid in bids:
         size_mw = float(market.size_mw[bid])
@@ -104,18 +104,53 @@ def choose(
         if market.parent[bid] >= 0:
             problem += accepted[bid] <= accepted[market.parent[bid]]
         surplus.append(size_mw * earned)
+    for bid, rivals_mw, limit_mw in _crowding_limits(market, must, may):
+        problem += _dot(rivals_mw, ratio) <= limit_mw + float(rivals_mw.sum() - limit_mw) * (1 - accepted[bid])
+    for better, worse in _lookalikes(market, may):
+        problem += accepted[worse] <= accepted[better]
     for choice in refuted:
         problem += pulp.lpSum(1 - accepted[bid] if choice[bid] else accepted[bid] for bid in bids) >= 1
     total = pulp.lpSum(welfare) + _dot(gain, ratio)
-    problem += pulp.lpSum(surplus) - total <= _DUALITY_SLACK_RS
+    # With no slack at all, rounding can make the solver discard a sound choice. The caller checks what slips through.
+    problem += pulp.lpSum(surplus) - total <= _DUALITY_SLACK_RS_PER_MWH * float(market.size_mw @ may + 100)
     problem += -total - _dot(_TIE_RS_PER_MWH * market.size_mw, ratio)
-    solved, finished = _solve(problem, timeLimit=seconds, gapRel=0, gapAbs=_TIE_RS_PER_MWH)
+    # HiGHS's presolve has called this program infeasible when it was not, since the inequality is always tight.
+    solved, finished = _solve(problem, presolve="off", timeLimit=seconds, gapRel=0, gapAbs=_TIE_RS_PER_MWH)
     if not solved:
         return None, finished
     chosen = np.zeros(len(may), np.bool_)
     chosen[bids] = _values(accepted.values()) > 0.5
     found = _values(ratio).clip(market.min_ratio, 1)
     return np.where(found > 1 - 1e-9, 1, found) * chosen, finished
+
+
+def _crowding_limits(market: BlockMarket, must: Bools, may: Bools) -> Iterator[tuple[int, Floats, float]]:
+    """For each bid: the MW that undecided rivals add in all its blocks, and how much of that it can bear.
+
+    The program implies these limits, but without them the solver refutes one set of similar bids after another.
+    """
+    sells, size_mw = market.sells, np.abs(market.supply_mw)
+    rivals_mw = np.array([size_mw[own_mw > 0].min(axis=0, initial=size_mw.max()) for own_mw in size_mw.T])
+    rivals_mw *= (sells == sells[:, None]) & may & ~must
+    kindest_mw = np.where(sells[:, None], *market.reach_mw(must, may))
+    borne_mw, limit_mw = np.zeros(len(may)), rivals_mw.sum(axis=1)
+    for _ in range(20):
+        middle_mw = (borne_mw + limit_mw) / 2
+        loses = market.loses(kindest_mw + np.where(sells, middle_mw, -middle_mw)[:, None])
+        borne_mw, limit_mw = np.where(loses, borne_mw, middle_mw), np.where(loses, middle_mw, limit_mw)
+    for bid in np.flatnonzero(may & (limit_mw < rivals_mw.sum(axis=1))):
+        yield int(bid), rivals_mw[bid], float(limit_mw[bid])
+
+
+def _lookalikes(market: BlockMarket, may: Bools) -> Iterator[tuple[int, int]]:
+    """Pair each unlinked all-or-none bid with the next dearer of the same MW, which need never be taken before it."""
+    plain = may & (market.min_ratio == 1) & (market.parent < 0) & ~np.isin(np.arange(len(may)), market.parent)
+    last: dict[bytes, int] = {}
+    for bid in sorted(np.flatnonzero(plain).tolist(), key=lambda bid: market.cost[bid]):
+        profile = market.supply_mw[:, bid].tobytes()
+        if profile in last:
+            yield last[profile], bid
+        last[profile] = bid
 
 
 def _variables(problem: pulp.LpProblem, name: str, limits: Iterable[float]) -> list[Any]:

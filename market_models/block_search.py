@@ -97,10 +97,7 @@ def _narrow(market: BlockMarket, live: Bools, guess: Floats, good: Floats) -> tu
         given_up.append(surplus.max() - surplus)
         gap += np.interp(net_mw, edge_mw, given_up[block])
     must, may = market.without_orphans(family_gain > gap), market.without_orphans(family_gain >= -gap)
-    sure = must * market.min_ratio
-    window_mw = np.array(
-        [market.sold_mw @ sure - market.bought_mw @ may, market.sold_mw @ may - market.bought_mw @ sure]
-    )
+    window_mw = market.reach_mw(must, may)
     for block, loss in enumerate(given_up):
         within = np.flatnonzero(loss <= gap)
         ends_mw = market.curves.of(block)[1].take([within[0] - 1, within[-1] + 1], mode="clip")

@@ -137,7 +137,7 @@ def cheapest_schedule_mw(
     schedule_mw = np.empty(np.shape(quantiles_mw)[:2])
     pick_schedules(
         np.require(quantiles_mw, np.float64, ["C", "W"]),
-        np.full(schedule_mw.shape[1], capacity_mw, np.float64),
+        np.full(np.shape(quantiles_mw)[1], capacity_mw, np.float64),
         np.full(len(schedule_mw), price_rs_per_mwh, np.float64),
         np.full(schedule_mw.shape, rate_rs_per_mwh, np.float64),
         bands.capacity_pct / 100,

@@ -105,13 +105,11 @@ def _queue(ranked: Ints, mw: Floats, sells: Bools, sellers: Ints, buyers: Ints) 
     """Deal the ranked orders that have any MW into two queues in merit order."""
     selling, buying = 0, len(buyers)
     for order in ranked:
-        if mw[order] >= DUST_MW:
-            if sells[order]:
-                sellers[selling] = order
-                selling += 1
-            else:
-                buying -= 1
-                buyers[buying] = order
+        # Writing to both queues and advancing only one is faster than a branch that cannot be predicted.
+        sellers[selling] = buyers[buying - 1] = order
+        live = mw[order] >= DUST_MW
+        selling += live & sells[order]
+        buying -= live & ~sells[order]
     return sellers[:selling], buyers[buying:]
 
 
@@ -123,7 +121,7 @@ def match_blocks(
     blocks, orders = mw.shape
     ranked, moved, ranked_at = np.empty(orders, np.int64), np.empty(orders, np.int64), np.full(orders, np.nan)
     sell_space, buy_space = np.empty(orders, np.int64), np.empty(orders, np.int64)
-    count = np.int64(0)
+    count = 0
     for block in range(blocks):
         count = _rerank(price[block], mw[block], ranked, ranked_at, count, moved)
         sellers, buyers = _queue(ranked[:count], mw[block], sells, sell_space, buy_space)
@@ -204,7 +202,7 @@ def split_blocks(
     zone_of, inside, bottled = np.empty(areas, np.int64), np.empty(areas, np.bool_), np.empty(areas, np.bool_)
     floor, cap, surplus_mw = np.empty(areas), np.empty(areas), np.empty(areas)
     inflow_mw, carried_mw = np.empty(areas), np.empty(areas)  # over full corridors: net, and either way
-    count = np.int64(0)
+    count = 0
     for block in range(blocks):
         count = _rerank(price[block], mw[block], ranked, ranked_at, count, moved)
         all_sellers, all_buyers = _queue(ranked[:count], mw[block], sells, space[0], space[1])
@@ -261,7 +259,7 @@ def absorption_steps(
     blocks, orders = mw.shape
     ranked, moved, ranked_at = np.empty(orders, np.int64), np.empty(orders, np.int64), np.full(orders, np.nan)
     steps = np.zeros(blocks, np.int64)
-    count = np.int64(0)
+    count = 0
     for block in range(blocks):
         count = _rerank(price[block], mw[block], ranked, ranked_at, count, moved)
         taken_mw = 0.0

@@ -67,7 +67,7 @@ def draw_curves(cleared: ClearedOrders, path: str | os.PathLike[str]) -> None:
         yaxis={"title": "Rs/MWh", "tickformat": ","},
         sliders=[{"steps": steps, "currentvalue": {"prefix": "Block "}, "pad": {"t": 50}}] if len(steps) > 1 else [],
     )
-    chart = figure.to_html(full_html=False, div_id="curves", default_height="96vh", config={"displaylogo": False})
+    chart = figure.to_html(full_html=False, div_id="curves", default_height="620px", config={"displaylogo": False})
     with replacing_file(path) as draft:
         draft.write_text(_PAGE.format(chart=chart), encoding="utf-8")
 

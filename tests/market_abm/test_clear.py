@@ -51,7 +51,7 @@ def test_a_book_with_one_side_trades_nothing(book, clear, side, last_block):
 
 
 def test_the_example_clears_as_worked_by_hand(clear):
-    # With imported coal the prices would be 3,500 in block 1 and 4,000 in block 2, under its 5,000.
+    # With imported coal neither price could be above 3,500, and it asks 5,000.
     result = clear(EXAMPLE)
     assert [(row["price"], row["volume_mw"]) for row in result["blocks"]] == [(3500, 230), (7000, 220)]
     assert [result["accepted_mw"][name] for name in ("lignite", "lignite-extra", "imported-coal")] == [40, 20, 0]

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -107,8 +108,11 @@ def test_divisible_bids_give_the_best_welfare_of_every_combination(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(2, 20))
-def test_the_integer_program_matches_all_4096_combinations_of_a_larger_book(seed, monkeypatch):
+@pytest.mark.parametrize("alike", [False, True])
+def test_the_integer_program_matches_all_4096_combinations_of_a_larger_book(seed, alike, monkeypatch):
     book, bids = random_auction(seed, divisible=False, blocks=8, orders=30, count=12)
+    if alike:
+        bids = replace(bids, mw=np.ones((8, 1)) * np.resize([20, 20, 35, 50], 12))
     welfare = []
     for limit in (0, 12):
         monkeypatch.setattr(block_bids, "_FEW_ENOUGH_TO_TRY_ALL", limit)
@@ -170,6 +174,27 @@ def test_prices_part_ways_when_a_sell_and_a_buy_pull_on_different_blocks(either_
 def test_without_bids_the_book_clears_alone():
     cleared = clear_with_blocks(flat_book([(1000, 50)], [(5000, 50)]), BlockBids([], [], np.zeros((1, 0)), [], []))
     assert cleared.price_rs_per_mwh.tolist() == [3000]
+
+
+@pytest.mark.slow
+def test_a_full_day_with_100_similar_bids_is_proved_best():
+    rng = np.random.default_rng(0)
+    book = Book(rng.integers(500, 9500, (96, 60)), rng.integers(1, 700, (96, 60)), np.arange(60) % 2)
+    bids = bids_of(*(bid("sell", rng.choice([4000, 4200, 4500]), [rng.choice([50, 100])] * 96) for _ in range(100)))
+    cleared = clear_with_blocks(book, bids, time_limit_s=600)
+    assert cleared.proven_best
+    without_bids = clear_with_blocks(book, replace(bids, price_rs_per_mwh=np.full(100, 9999)))
+    assert checked_welfare(book, bids, cleared) > checked_welfare(book, bids, without_bids)
+
+
+def test_a_book_of_large_and_uneven_numbers_is_proved_best():
+    rng = np.random.default_rng(1061)
+    (book, bids), scale = random_auction(1061, divisible=True, count=4), rng.choice([0.013, 137.3])
+    book = Book(book.price_rs_per_mwh + rng.random(book.mw.shape).round(2), book.mw * scale, book.sells)
+    bids = replace(bids, mw=bids.mw * scale)
+    cleared = clear_with_blocks(book, bids)
+    assert cleared.proven_best
+    assert checked_welfare(book, bids, cleared) == pytest.approx(best_of_every_combination(book, bids), abs=0.01)
 
 
 def test_a_search_that_runs_out_of_time_says_so_and_keeps_the_rules():
