@@ -33,10 +33,10 @@ def nearest_prices(market: BlockMarket, ratio: Floats, low: Floats, high: Floats
     return middle + _values(up) - _values(down) if solved else None
 
 
-def relax(market: BlockMarket, live: Bools, near_mw: Floats) -> tuple[Floats, Floats]:
-    """Return the ratios and prices if every live bid could be cut to any size, on curves exact only at `near_mw`."""
+def relax(market: BlockMarket, live: Bools, least: Floats, near_mw: Floats) -> tuple[Floats, Floats]:
+    """Return the best ratios from `least` to 1 for the live bids, and prices, on curves exact only near `near_mw`."""
     problem = pulp.LpProblem("relaxed", pulp.LpMinimize)
-    ratio = _variables(problem, "ratio", live)
+    ratio = [problem.add_variable(f"ratio_{bid}", float(least[bid]), float(live[bid])) for bid in range(len(live))]
     costs = [_dot(market.cost, ratio)]
     for bid in np.flatnonzero(live & (market.parent >= 0)):
         problem += float(market.min_ratio[market.parent[bid]]) * ratio[bid] <= ratio[market.parent[bid]]
@@ -120,7 +120,11 @@ def choose(
         return None, finished
     chosen = np.zeros(len(may), np.bool_)
     chosen[bids] = _values(accepted.values()) > 0.5
-    found = _values(ratio).clip(market.min_ratio, 1)
+    found = _values(ratio)
+    if (market.min_ratio[chosen] < 1).any():
+        # The integer solver may leave a ratio a hair past a step of the curve, where the price is quite different.
+        found, _ = relax(market, chosen, market.min_ratio * chosen, market.supply_mw @ found)
+    found = found.clip(market.min_ratio, 1)
     return np.where(found > 1 - 1e-9, 1, found) * chosen, finished
 
 

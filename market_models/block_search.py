@@ -29,7 +29,7 @@ def solve(market: BlockMarket, live: Bools, seconds: float) -> tuple[Floats, Flo
     deadline = time.monotonic() + seconds
     net_mw = np.zeros(len(market.supply_mw))
     for _ in range(_REFINEMENTS):
-        relaxed, guess = relax(market, live, net_mw)
+        relaxed, guess = relax(market, live, np.zeros(len(live)), net_mw)
         before_mw, net_mw = net_mw, market.supply_mw @ relaxed
         if np.allclose(before_mw, net_mw):
             break
