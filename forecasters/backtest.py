@@ -67,7 +67,7 @@ def backtest(
     timeline = make_timeline(
         target, known, kind=kind, horizon=horizon, cutoff=cutoff, capacity=capacity, observed=observed
     )
-    rows = _test_rows(timeline.times, test_from, test_to)
+    rows = rows_between(timeline.times, test_from, test_to)
     return _forecast(timeline, rows, model, seed, quantiles, refit_days)
 
 
@@ -143,7 +143,7 @@ def _forecast(
     refit_days = forecaster.refit_days if refit_days is None else refit_days
     if not refit_days >= 1:
         raise ForecastError(f"refit_days is {refit_days}: it must be 1 or more.")
-    _check_history(timeline, rows[0], forecaster.min_steps(timeline), name)
+    check_history(timeline, rows[0], forecaster.min_steps(timeline), name)
     rehearsal = _rehearsal_rows(timeline, rows[0], forecaster.min_steps(timeline), name) if len(asked) else rows[:0]
 
     parts = _roll(forecaster, timeline, rows, levels, refit_days)
@@ -190,14 +190,15 @@ def _rehearsal_rows(timeline: Timeline, first: int, min_steps: int, name: str) -
     """The days before the test on which errors are gathered: at most half the history, leaving enough to fit on."""
     lead = int(timeline.lead[: first + 1].max())
     least = _LEAST_REHEARSAL_DAYS * timeline.steps_per_day
-    _check_history(timeline, first, min_steps + lead + least, f"{name} with quantiles")
+    check_history(timeline, first, min_steps + lead + least, f"{name} with quantiles")
     seen = np.flatnonzero(~np.isnan(timeline.target[: timeline.origin[first] + 1]))
     kept = max(min_steps, min(len(seen) // 2, len(seen) - lead - least))
     kept = max(kept, len(seen) - _REHEARSAL_DAYS * timeline.steps_per_day - lead)
     return np.arange(np.searchsorted(timeline.origin, seen[kept - 1]), first)
 
 
-def _check_history(timeline: Timeline, first: int, min_steps: int, name: str) -> None:
+def check_history(timeline: Timeline, first: int, min_steps: int, name: str) -> None:
+    """Refuse to forecast row `first` from fewer than `min_steps` values."""
     seen = int(np.count_nonzero(~np.isnan(timeline.target[: timeline.origin[first] + 1])))
     if seen < min_steps:
         raise ForecastError(
@@ -222,7 +223,8 @@ def _checked_levels(quantiles: Sequence[float]) -> Floats:
     return levels
 
 
-def _test_rows(times: pd.DatetimeIndex, test_from: When, test_to: When | None) -> Ints:
+def rows_between(times: pd.DatetimeIndex, test_from: When, test_to: When | None) -> Ints:
+    """The rows of a test period."""
     chosen = _after(times, test_from, "test_from") >= pd.Timedelta(0)
     if test_to is not None:
         timed = isinstance(test_to, datetime) or (isinstance(test_to, str) and ":" in test_to)

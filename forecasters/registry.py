@@ -20,7 +20,7 @@ class ModelEntry:
     Attributes:
         source: "package.module:Class", or the class itself. It is called with `seed` and `settings`.
         kinds: the kinds of series that it forecasts.
-        summary: a few words for `--list`.
+        summary: a few words on what it is.
     """
 
     source: str | Callable[..., Forecaster]

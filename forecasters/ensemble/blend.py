@@ -66,13 +66,15 @@ class Ensemble(Forecaster):
         matrix = xgboost.QuantileDMatrix(np.column_stack([table, linear])[kept], max_bin=_BINS, nthread=1)
         self.on_errors_ = self._boost(matrix, left[kept], len(kept) / cases)
         self.on_target_ = self._boost(matrix, wanted[kept] / unit, len(kept) / cases)
+        # A turbine's curve, which differs with the wind's direction, takes longer to learn.
+        curved = history.kind == "wind" and bool(history.known_names)
         self.networks_ = QuantileNetworks.of(
             np.column_stack([scores, self.linear_scaler_.scale(linear)]),
             left,
             chances,
             rng,
             count=self.networks,
-            rows_seen=int(self.epochs * min(cases, 6000)),
+            rows_seen=int(min(self.epochs * cases * (2 if curved else 1), self.epochs * 6000)),
         )
         return self
 

@@ -1,0 +1,1 @@
+"""The forecasting methods of Varanasi, Kaur, Ahmed, Xydas and Khosravi."""
