@@ -1,5 +1,6 @@
 from .ac import Flows, ac_flow
 from .cases import GRID_NAMES, load_grid
+from .contingency import Outage, screen_outages
 from .dc import ptdf, transfer_capability_mw
 from .errors import GridError
 from .genetic import evolve
@@ -17,6 +18,7 @@ __all__ = [
     "GridError",
     "Isolation",
     "Optimum",
+    "Outage",
     "ReactiveDispatch",
     "ac_flow",
     "dispatch_reactive",
@@ -27,6 +29,7 @@ __all__ = [
     "load_grid",
     "minimise",
     "ptdf",
+    "screen_outages",
     "shed_by_priority",
     "supply_paths",
     "to_graph",

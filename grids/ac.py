@@ -100,8 +100,9 @@ def solve(grid: Grid, p_mw: Floats, q_mvar: Floats, settings: Floats, mvar_limit
     voltage, power = np.empty((2, flows, len(grid.bus_numbers)), dtype=complex)
     flow_mw, flow_mva = np.zeros((2, flows, len(grid.from_bus)))
     converged = np.zeros(flows, dtype=bool)
-    results = voltage, power, flow_mw, flow_mva, converged
-    solve_flows(*network, mvar_ranges[mvar_limits], grid.base_mva, tolerance_pu, p_mw, q_mvar, settings, *results)
+    inputs = mvar_ranges[mvar_limits], grid.base_mva, tolerance_pu, p_mw, q_mvar, settings
+    arguments: tuple = (*network, *inputs, voltage, power, flow_mw, flow_mva, converged)
+    solve_flows(*arguments)
     if not converged.all():
         voltage[~converged] = power[~converged] = complex(np.nan, np.nan)
         flow_mw[~converged] = flow_mva[~converged] = np.nan
@@ -145,10 +146,10 @@ def _flat_start(grid: Grid) -> Complexes:
     shift = np.radians(grid.shift_degree) * grid.in_service
     angle = np.zeros(len(grid.bus_numbers))
     if shift.any():
-        push = susceptance_pu(grid) * shift
-        angle = dc_angles(
-            grid, np.bincount(grid.from_bus, push, len(angle)) - np.bincount(grid.to_bus, push, len(angle))
-        )
+        push = np.zeros(len(angle))
+        np.add.at(push, grid.from_bus, susceptance_pu(grid) * shift)
+        np.subtract.at(push, grid.to_bus, susceptance_pu(grid) * shift)
+        angle = dc_angles(grid, push)
     return np.exp(1j * angle) * grid.energised
 
 

@@ -71,7 +71,7 @@ def derived_ratings_mw(grid: Grid) -> Floats:
 
 
 def _check(case: Case) -> None:
-    def refuse(table: str, bad: Flags, cause: str) -> None:
+    def refuse(table: str, bad: Flags | np.bool_, cause: str) -> None:
         if bad.any():
             raise GridError(f"{case.name}, {table} row {np.argmax(bad) + 1}: {cause}.")
 
@@ -131,6 +131,7 @@ def _electrical(case: Case) -> Grid:
 
     ratio = np.where(branch[:, RATIO] == 0, 1.0, branch[:, RATIO])
     taps, shunts = np.flatnonzero(ratio != 1), np.flatnonzero(bus[:, SHUNT_MVAR])
+    charging_pu = (0.5j * branch[:, B]).astype(complex)
     return Grid(
         name=case.name,
         base_mva=float(case.base_mva),
@@ -143,7 +144,7 @@ def _electrical(case: Case) -> Grid:
         load_mvar=bus[:, LOAD_MVAR],
         fixed_mw=np.bincount(site, gen[:, GEN_MW] * fixed, count).astype(float),
         fixed_mvar=np.bincount(site, gen[:, GEN_MVAR] * fixed, count).astype(float),
-        bus_admittance_pu=bus[:, SHUNT_MW] / case.base_mva + 0j,
+        bus_admittance_pu=bus[:, SHUNT_MW].astype(complex) / case.base_mva,
         vmin_pu=np.where(bus[:, VMIN] > 0, bus[:, VMIN], VOLTAGE_RANGE_PU[0]),
         vmax_pu=np.where((bus[:, VMAX] > 0) & (bus[:, VMAX] < 2), bus[:, VMAX], VOLTAGE_RANGE_PU[1]),
         branch_names=_branch_names(numbers[start], numbers[end]),
@@ -153,8 +154,8 @@ def _electrical(case: Case) -> Grid:
         rating_mw=branch[:, RATING],
         rating_given=(branch[:, RATING] > 0) & (branch[:, RATING] < NO_RATING_MVA - 1),
         impedance_pu=branch[:, R] + 1j * branch[:, X],
-        from_admittance_pu=0.5j * branch[:, B],
-        to_admittance_pu=0.5j * branch[:, B],
+        from_admittance_pu=charging_pu,
+        to_admittance_pu=charging_pu,
         ratio=ratio,
         shift_degree=branch[:, SHIFT],
         gen_bus=gen_bus,

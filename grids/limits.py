@@ -49,7 +49,9 @@ class Limits:
             else:
                 place, scale, unit = f"branch {grid.branch_names[at - buses - gens]}", grid.base_mva, "MVA"
             side = "above" if values[at] > limits[at] else "below"
-            words.append(f"{place} is at {values[at] * scale:.5g} {unit}, {side} {round(limits[at] * scale, 6):g}")
+            value, limit = values[at] * scale, limits[at] * scale
+            figures = 5 if excess[at] > 1e-4 * abs(limits[at]) else 9
+            words.append(f"{place} is at {value:.{figures}g} {unit}, {side} {limit:.{figures}g}")
         return tuple(words)
 
     def _values(self, flows: Flows) -> Floats:

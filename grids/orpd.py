@@ -19,7 +19,7 @@ __all__ = ["ReactiveDispatch", "dispatch_reactive"]
 
 METHODS: dict[str, Callable[..., Optimum]] = {"pso": partial(minimise, ring_share=0.5), "ga": evolve}
 # How far the first population scatters around a warm start, as a share of each control's range.
-WARM_SPREAD = 0.1
+WARM_SPREAD = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,7 @@ class ReactiveDispatch:
     vmin_pu: Floats
     vmax_pu: Floats
     gen_mvar: Floats
+    objective: str
     history: Floats
     flows: int
 
@@ -137,6 +138,7 @@ def dispatch_reactive(
         vmin_pu=limits.vmin_pu,
         vmax_pu=limits.vmax_pu,
         gen_mvar=flows.gen_mvar[winner],
+        objective=objective,
         history=best.history,
         flows=best.evaluations,
     )

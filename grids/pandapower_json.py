@@ -12,6 +12,8 @@ from typing import Any
 
 from grids.errors import GridError
 
+MAX_CELLS = 2_000_000
+MAX_INDEX = 10_000_000  # pandapower makes arrays as long as a table's highest index.
 _PLAIN_TYPE = re.compile(r"bool|boolean|(u?int|float|U?Int|Float)(8|16|32|64)")
 _UNUSED = re.compile(r"_|res_|controller$|characteristic$|group$|measurement$|output_writer$|protection$|\w+_cost$")
 
@@ -66,11 +68,17 @@ def _table(stored: dict[str, Any]) -> Any:
     import pandas as pd
 
     content = _embedded(stored["_object"])
-    if stored.get("orient") == "columns":
+    by_column = stored.get("orient") == "columns"
+    rows = len(set().union(*content.values()) if by_column else content["index"])
+    if rows * len(content if by_column else content["columns"]) > MAX_CELLS:
+        raise ValueError(f"it has more than {MAX_CELLS:,} cells")
+    if by_column:
         table = pd.DataFrame(content, dtype=object)
     else:
         table = pd.DataFrame(content["data"], content["index"], content["columns"], dtype=object)
     table.index = table.index.astype("int64")
+    if not table.index.is_unique or (rows and not 0 <= table.index.min() <= table.index.max() <= MAX_INDEX):
+        raise ValueError(f"its index must be distinct numbers from 0 to {MAX_INDEX:,}")
     if "geo" in table:
         table["geo"] = [json.dumps(geo) if isinstance(geo, dict) else geo for geo in table["geo"]]
     table = table.map(lambda cell: None if isinstance(cell, dict | list) else cell).astype(object)

@@ -35,6 +35,7 @@ def pandapower_case(name: str) -> Any:
     import pandapower.networks
 
     net = getattr(pandapower.networks, CASES[name])()
+    net.trafo["tap_dependency_table"] = False  # Every flow warns if this is missing.
     if name == "ieee30":
         # pandapower's copy names its buses from 0, has a placeholder for the transformers' ratings, and gives the
         # generators' MVAr ranges with the opposite sign to the archive's.
