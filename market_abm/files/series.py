@@ -120,6 +120,8 @@ def series_of(layouts: list[Layout], times: list[Times], options: ReadOptions) -
         notices.append(
             f"{source}: no row for {missing:,} of {len(frame):,} blocks, the first at {since:%Y-%m-%d %H:%M}."
         )
+    if blanks := [f"{name} ({count:,})" for name, count in frames[0].isna().sum().items() if count]:
+        notices.append(f"{source}: rows with no value for {listed(blanks, most=5)}.")
     return Series(frame, step, list(dict.fromkeys(notices)), source)
 
 

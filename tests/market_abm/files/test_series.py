@@ -131,6 +131,7 @@ def test_rows_are_sorted_repeats_keep_the_last_and_gaps_stay_empty(saved):
     assert "row 5: 2025-01-01 01:00 comes again" in notices
     assert "row 6: mw '#REF!' is not a number" in notices
     assert "no row for 1 of 6 blocks" in notices
+    assert "no value for mw (1)" in notices
 
 
 @pytest.mark.parametrize(("column", "other"), [("plant", "B"), ("seed", "2")])
