@@ -1,0 +1,49 @@
+"""The system operator: the load despatch centres."""
+
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from market_abm.day.real_time import RealTime
+from market_abm.day.records import Metered, Outlook, TradingDay
+
+if TYPE_CHECKING:
+    from market_abm.model import MarketModel
+
+
+class SystemOperator(mesa.Agent):
+    """Publishes what is known before each gate, and runs the grid. It is the only agent that sees outcomes."""
+
+    def __init__(self, model: "MarketModel") -> None:
+        super().__init__(model)
+        self._world, self._remc = model.world, model.remc
+        self._real_time = RealTime(model.world, model.assets)
+
+    def outlook(self, day: int, loss_share: float, *, hour_ahead: bool) -> Outlook:
+        """Forecasts, transfer capability, and which units were last seen available.
+
+        A unit's state when a gate closes is taken to last.
+        """
+        world, calendar = self._world, self._world.calendar
+        _, network = world.topology.on(calendar.date(day))
+        before, seen = world.available[max(day - 1, 0)], np.arange(calendar.blocks)
+        if hour_ahead:
+            available = world.available_lately(day)
+        else:
+            before = before[np.minimum(seen, calendar.gate_block)]
+            available = np.tile(before[-1], (calendar.blocks, 1))
+        renewable_mw, cheapest_mw = self._remc.forecast_mw(day, hour_ahead, network.energised)
+        return Outlook(
+            day=day,
+            network=network,
+            demand_mw=world.demand.point[hour_ahead][day] * (1 - network.cut_off_share[world.topology.discom_area]),
+            renewable_mw=renewable_mw,
+            cheapest_mw=cheapest_mw,
+            available=available & network.energised[world.fleet.bus[world.fleet.conventional]],
+            available_before=before,
+            loss_share=loss_share,
+        )
+
+    def run_real_time(self, today: TradingDay, tomorrow: TradingDay | None) -> Metered:
+        return self._real_time.run(today, tomorrow)

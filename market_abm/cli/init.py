@@ -1,0 +1,14 @@
+"""`market-abm init`."""
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="where to write scenario.yaml and its tables")
+
+
+def run(args: argparse.Namespace) -> None:
+    from market_abm.scenario.template import init_scenario
+
+    path = init_scenario(args.folder)
+    print(f"Wrote {path} and its tables. Edit them, then run: market-abm compare {path}")

@@ -1,0 +1,130 @@
+"""Bill consumers each day. At the end of each period, reset margins and let consumers switch."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from market_abm.day.contracts import lay_out, strike_contracts
+from market_abm.day.obligations import Obligations
+from market_abm.day.records import Metered, TradingDay
+from market_abm.world.world import World
+from market_models.arrays import Floats
+from market_models.designs import Design
+from market_models.groups import ratio
+from market_models.positions import NOBODY
+from market_models.retail import TrackRecord, next_terms, opening_terms
+from market_models.tariffs import PARTS, Bills, bill
+
+
+@dataclass(frozen=True)
+class Billed:
+    """A day's retail side.
+
+    Attributes:
+        supplied_mwh: (cohorts, suppliers), at the grid.
+        own_mwh: what each cohort bought for itself, at the grid.
+        period: if the day closed one, its certificates and the share of demand that then switched supplier.
+    """
+
+    bills: Bills
+    supplied_mwh: Floats
+    own_mwh: Floats
+    period: dict[str, float] | None
+
+
+class Billing:
+    """Holds what stands for a period: retail terms, positions, the loss allowance and the forward price.
+
+    A change takes effect on the next day still to be traded.
+    """
+
+    def __init__(self, world: World, design: Design, opening_rs_per_mwh: float) -> None:
+        self._world, self._design, self._cohorts = world, design, world.parties.cohorts
+        self.terms = opening_terms(self._cohorts, opening_rs_per_mwh, world.scenario.retail)
+        self.positions = lay_out(
+            world, design.renewables, strike_contracts(world, design.renewables, self.terms), self.terms
+        )
+        self.loss_share, self.forward_rs_per_mwh = world.scenario.operator.loss_share, opening_rs_per_mwh
+        self.obligations = Obligations(world)
+        self._sums: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(()))
+
+    def bill(self, today: TradingDay, metered: Metered) -> Billed:
+        """Post the day's retail payments, with the certificates' first if it closes a period."""
+        world, cohorts, ledger, calendar = self._world, self._cohorts, today.ledger, self._world.calendar
+        served_mwh, wanted_mwh = (
+            self._by_supplier(today, ledger.total(mw)) for mw in (metered.served_mw, metered.wanted_mw)
+        )
+        supplied_mwh, own_mwh = self._less_own_contracts(today, served_mwh)
+        consumed_mwh = np.zeros(len(world.parties))
+        consumed_mwh[cohorts.discom_party], consumed_mwh[cohorts.party] = supplied_mwh.sum(axis=0), own_mwh
+        self.obligations.count(today, metered, consumed_mwh)
+        closes = (
+            today.day + 1 == calendar.days
+            or not (today.day + 1 - calendar.first_reported) % world.scenario.billing_days
+        )
+        period = self.obligations.close(today) if closes else None
+        bills = bill(cohorts, today.terms, supplied_mwh, own_mwh, world.scenario.open_access, ledger)
+
+        network, demand_mw = today.outlook.network, today.outlook.demand_mw
+        home_price = today.day_ahead.price_rs_per_mwh[:, network.buses + world.topology.discom_area]
+        for name, value in {
+            "cost_rs": bills.supply_cost_rs.sum(axis=1),
+            "imbalance_rs": bills.supply_cost_rs[:, PARTS.index("imbalance")].sum(),
+            "supplied_mwh": bills.supplied_mwh,
+            "served_mwh": served_mwh.sum(axis=0),
+            "wanted_mwh": wanted_mwh.sum(axis=0),
+            "losses_mwh": ledger.total(metered.losses_mw),
+            "demand_mwh": ledger.total(demand_mw),
+            "demand_worth_rs": ledger.total(demand_mw * home_price),
+            "price": today.system_price(today.day_ahead).mean(),
+            "days": 1,
+        }.items():
+            self._sums[name] = self._sums[name] + value
+        if period is not None:
+            period["switching_share"] = self._reset(today)
+        return Billed(bills, supplied_mwh, own_mwh, period)
+
+    def _by_supplier(self, today: TradingDay, load_mwh: Floats) -> Floats:
+        """Split each load among its cohorts: (cohorts, suppliers and then the cohort itself)."""
+        terms, load_of = today.terms, today.positions.load_of
+        share = np.column_stack([terms.supplier_share, terms.on_open_access]) * self._cohorts.demand_share[:, None]
+        whole = today.positions.load_share.sum(axis=0)
+        return np.where(load_of == NOBODY, 0.0, share * (load_mwh / np.where(whole > 0, whole, 1.0))[load_of])
+
+    def _less_own_contracts(self, today: TradingDay, served_mwh: Floats) -> tuple[Floats, Floats]:
+        """What a bulk consumer's PPAs deliver to its supplier is netted off its bill for the day, down to nothing."""
+        positions, stakes = today.positions, today.positions.stakes
+        supplied_mwh, own_mwh = served_mwh[:, :-1], served_mwh[:, -1]
+        direct = stakes.contracted & (stakes.brp == NOBODY)
+        scheduled_mw = today.last.schedule_mw[:, positions.stake_resources[direct]]
+        delivered_mwh = np.bincount(stakes.buyer[direct], today.ledger.total(scheduled_mw), positions.parties).astype(
+            float
+        )
+        for deals in today.last.deals:
+            handed_mwh = today.ledger.total(deals.mw) * (deals.payer != deals.buyer)
+            delivered_mwh += np.bincount(deals.payer, handed_mwh, positions.parties)
+        netted = np.minimum(ratio(delivered_mwh[self._cohorts.party], supplied_mwh.sum(axis=1)), 1.0)
+        return supplied_mwh * (1 - netted[:, None]), own_mwh + netted * supplied_mwh.sum(axis=1)
+
+    def _reset(self, today: TradingDay) -> float:
+        """Make the next period's terms from this one's record. Returns the share of demand that changes supplier."""
+        world, sums, cohorts, scenario = self._world, self._sums, self._cohorts, self._world.scenario
+        if scenario.grid.ac_flow:
+            self.loss_share = float(ratio(sums["losses_mwh"], sums["served_mwh"].sum(), self.loss_share))
+        self.forward_rs_per_mwh = float(sums["price"] / sums["days"])
+        market = ratio(sums["demand_worth_rs"], sums["demand_mwh"]) + scenario.exchange.fee_rs_per_mwh
+        market = market * (1 + self.loss_share) + ratio(sums["imbalance_rs"], sums["supplied_mwh"].sum())
+        market += today.gate.obligation_share * self.obligations.certificate_rs_per_mwh
+        record = TrackRecord(
+            power_rs_per_mwh=ratio(sums["cost_rs"], sums["supplied_mwh"], market),
+            unserved_share=1 - ratio(sums["served_mwh"], sums["wanted_mwh"], 1.0)[:-1],
+            market_rs_per_mwh=market[cohorts.home],
+        )
+        before, design = self.terms, self._design
+        self.terms = next_terms(design.retail, design.open_access, cohorts, before, record, scenario)
+        self.positions = lay_out(world, design.renewables, self.positions.stakes, self.terms)
+        sums.clear()
+        moved = np.abs(self.terms.supplier_share - before.supplier_share).sum(axis=1)
+        moved += self.terms.on_open_access != before.on_open_access
+        return float(np.average(moved, weights=cohorts.mean_mw) / 2)

@@ -1,0 +1,64 @@
+"""Give each green MWh to exactly one party, and close the renewable purchase obligation each billing period."""
+
+import numpy as np
+
+from market_abm.day.records import Metered, TradingDay
+from market_abm.world.world import World
+from market_models.arrays import Floats
+from market_models.certificates import comply, obligation_on
+from market_models.groups import ratio
+from market_models.ledger import Account
+
+
+class Obligations:
+    """Green energy counts for its contract's buyer, or for its buyer in the green pool, or else for its plant.
+
+    Hydro is shared among all who owe, since the pool does not say whose it was.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._world, rules = world, world.scenario.rpo
+        self._green_mwh, self._owed_mwh, self._banked = np.zeros((3, len(world.parties)))
+        self._hydro = world.fleet.is_kind("hydro")
+        self.certificate_rs_per_mwh = obligation_on(world.calendar.start, rules)[1] * rules.certificate_ask_share
+
+    def count(self, today: TradingDay, metered: Metered, consumed_mwh: Floats) -> None:
+        """Add a day. `consumed_mwh` is by obligated party."""
+        ledger, positions, stakes = today.ledger, today.positions, today.positions.stakes
+        plant, parties = self._world.fleet.renewable.start + stakes.plant, positions.parties
+        made_mwh = ledger.total(metered.run.output_mw)
+        stake_mwh, trader = made_mwh[plant] * stakes.share, positions.party[positions.stake_resources]
+        unsold_mwh = merchant_mwh = np.bincount(trader, stake_mwh * ~stakes.contracted, parties)
+        for deals in today.last.deals:
+            if deals.kind == "green_pool":
+                sold_mwh = ledger.total(deals.mw)
+                backed = np.minimum(ratio(unsold_mwh, np.bincount(deals.seller, sold_mwh, parties)), 1.0)
+                self._green_mwh += np.bincount(deals.buyer, sold_mwh * backed[deals.seller], parties)
+                unsold_mwh = unsold_mwh - np.bincount(deals.seller, sold_mwh * backed[deals.seller], parties)
+        kept = np.where(stakes.contracted, 1.0, ratio(unsold_mwh, merchant_mwh)[trader])
+        holder = np.where(stakes.contracted, stakes.buyer, self._world.parties.owner[plant])
+        self._green_mwh += np.bincount(holder, stake_mwh * kept, parties)
+        self._green_mwh += made_mwh[self._hydro].sum() * ratio(consumed_mwh, consumed_mwh.sum())
+        self._owed_mwh += today.gate.obligation_share * consumed_mwh
+
+    def close(self, today: TradingDay) -> dict[str, float]:
+        """Hold the certificate auction and post it. Returns the period's totals."""
+        buy_out, ledger, everyone = today.gate.buy_out_rs_per_mwh, today.ledger, np.arange(len(self._banked))
+        ask = buy_out * self._world.scenario.rpo.certificate_ask_share
+        done = comply(self._green_mwh, self._owed_mwh, self._banked, ask, buy_out)
+        if not np.isnan(done.price_rs_per_mwh):
+            self.certificate_rs_per_mwh = price = done.price_rs_per_mwh
+            ledger.post("rec", everyone, Account.EXCHANGE, done.bought * price, done.bought)
+            ledger.post("rec", Account.EXCHANGE, everyone, done.sold * price, done.sold)
+        ledger.post("buy_out", everyone, Account.GOVERNMENT, done.bought_out * buy_out, done.bought_out)
+        totals = {
+            "owed_mwh": self._owed_mwh,
+            "green_mwh": self._green_mwh,
+            "issued_mwh": done.issued,
+            "traded_mwh": done.sold,
+            "redeemed_mwh": done.redeemed,
+            "banked_mwh": done.banked,
+            "bought_out_mwh": done.bought_out,
+        }
+        self._green_mwh, self._owed_mwh, self._banked = np.zeros(len(everyone)), np.zeros(len(everyone)), done.banked
+        return {name: float(mwh.sum()) for name, mwh in totals.items()} | {"price_rs_per_mwh": done.price_rs_per_mwh}

@@ -1,0 +1,108 @@
+"""Owners plan their conventional units against their price forecasts, and offer to match.
+
+Each unit's plan is its owner's alone. They are computed together only because that is faster.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from market_abm.day.assets import USUAL_WATER_DAYS, AssetState
+from market_abm.day.records import Outlook, TradingDay, UnitPlan
+from market_abm.world.world import World
+from market_models.arrays import Bools, Floats, Ints
+from market_models.block_bids import BlockBids
+from market_models.gate import Runs
+from market_models.self_commitment import advance_state
+
+_WATER_VALUE_SPREAD = (0.95, 1.1)
+_SHORTEST_RUN_OFFERED_H = 3
+_MOST_RUNS_OFFERED = 4
+
+
+class UnitPlanner:
+    """Offers have a column for each unit's minimum load, at the floor, and then one for each cost step."""
+
+    def __init__(self, world: World, assets: AssetState) -> None:
+        self._assets, self._block_h, self._rules = assets, world.calendar.block_h, world.scenario.exchange
+        self._limits = limits = world.fleet.limits
+        self._slow, self._hydro = limits.slow, np.flatnonzero(np.isfinite(world.fleet.inflow_mwh))
+        self._must_run = np.flatnonzero(limits.min_load_mw > 0)
+        self._steps = np.nonzero(limits.step_mw > limits.in_steps_mw(limits.min_load_mw))
+        self.offer_unit: Ints = np.append(self._must_run, self._steps[0])
+        self.offer_is_must_run: Bools = np.arange(len(self.offer_unit)) < len(self._must_run)
+
+    def plan(self, outlook: Outlook, today: TradingDay | None, expected_price: Callable[[], Floats]) -> UnitPlan:
+        """Plan tomorrow while `today` is running. `expected_price` gives (blocks, units)."""
+        limits, assets, on = self._limits, self._assets, outlook.available
+        state, water_mwh = assets.state_blocks, assets.stock_mwh[: len(self._slow)]
+        if today is not None:
+            state = advance_state(state, limits.follow(today.plan.on, outlook.available_before, state)[0])
+            used_mwh = today.day_ahead.schedule_mw[:, : len(state)].sum(axis=0) * self._block_h
+            water_mwh = np.maximum(assets.with_inflow_mwh(water_mwh) - used_mwh, 0.0)
+        if self._slow.any():
+            # Looking a day further, at the same prices, stops a unit from shutting down just because the day ends.
+            margin_rs = np.tile(limits.margin_rs_per_h(expected_price()) * self._block_h, (2, 1))
+            on = limits.plan(margin_rs, np.tile(on, (2, 1)), state)[: len(on)]
+        cost, has_water = limits.step_cost_rs_per_mwh.copy(), np.ones(on.shape, dtype=bool)
+        spread = np.linspace(*_WATER_VALUE_SPREAD, cost.shape[1]) if cost.shape[1] > 1 else 1.0
+        for unit in self._hydro:
+            value, has_water[:, unit] = self._water_value(unit, water_mwh[unit], expected_price()[:, unit])
+            cost[unit] = np.maximum(cost[unit], np.minimum(value * spread, self._rules.cap_rs_per_mwh))
+        return UnitPlan(state, on, np.zeros(on.shape, dtype=bool), cost, has_water)
+
+    def _water_value(self, unit: int, water_mwh: float, price: Floats) -> tuple[float, Bools]:
+        """The price in the last block that tomorrow's ration would fill, and the blocks that all the water could."""
+        inflow_mwh = self._assets.fleet.inflow_mwh[unit]
+        block_mwh = max(self._limits.capacity_mw[unit] * self._block_h, 1e-12)
+        ration_mwh = inflow_mwh + (water_mwh - USUAL_WATER_DAYS * inflow_mwh) / USUAL_WATER_DAYS
+        dearest = np.argsort(-price, kind="stable")
+        value = np.append(price[dearest], 0.0)[min(int(ration_mwh / block_mwh), len(price))]
+        return value, dearest.argsort() + 1 <= (water_mwh + inflow_mwh) / block_mwh
+
+    def offers(self, plan: UnitPlan, on: Bools, upper_mw: Floats) -> tuple[Floats, Floats]:
+        """The (blocks, columns) MW and the cost of each column, for units that are `on` up to `upper_mw`."""
+        limits, lower_mw = self._limits, self._limits.min_load_mw * on
+        steps_mw = limits.in_steps_mw(upper_mw * plan.has_water) - limits.in_steps_mw(lower_mw)
+        cost = np.append(np.full(len(self._must_run), self._rules.floor_rs_per_mwh), plan.cost_rs_per_mwh[self._steps])
+        return np.hstack([lower_mw[:, self._must_run], steps_mw[:, *self._steps]]), cost
+
+    def runs(self, plan: UnitPlan, outlook: Outlook, expected_price: Callable[[], Floats]) -> Runs | None:
+        """Block bids for units that would stand idle all day: the best short run of each, at its cost with the start.
+
+        A run that the forecast does not justify is thus still made if the price turns out to pay for it.
+        """
+        limits, blocks = self._limits, len(plan.on)
+        idle = self._slow & ~plan.on.any(axis=0) & outlook.available.all(axis=0) & (limits.capacity_mw > 0)
+        idle &= (plan.state_blocks < 0) & (limits.min_up_blocks <= blocks)
+        if not (self._rules.block_bids and idle.any()):
+            return None
+        price, wish = expected_price(), np.zeros(plan.on.shape, dtype=bool)
+        for unit in np.flatnonzero(idle):
+            length = max(limits.min_up_blocks[unit], round(_SHORTEST_RUN_OFFERED_H / self._block_h))
+            earliest = max(limits.min_down_blocks[unit] + plan.state_blocks[unit], 0)
+            if len(takings := np.convolve(price[:, unit], np.ones(length), "valid")[earliest:]):
+                wish[earliest + takings.argmax() :][:length, unit] = True
+        on, mw = limits.follow(wish, outlook.available, plan.state_blocks)
+        mwh = (mw * on * idle).sum(axis=0) * self._block_h
+        cost_rs = limits.cost_rs_per_h(mw).sum(axis=0) * self._block_h + limits.start_cost_rs
+        units = np.flatnonzero((mwh > 0) & (cost_rs <= self._rules.cap_rs_per_mwh * mwh))
+        ask = cost_rs[units] / mwh[units]
+        shortfall = ask - (price * mw).sum(axis=0)[units] * self._block_h / mwh[units]
+        nearest = np.argsort(shortfall, kind="stable")[:_MOST_RUNS_OFFERED]
+        if not (count := len(nearest)):
+            return None
+        bids = BlockBids(
+            np.ones(count, dtype=bool), ask[nearest], mw[:, units[nearest]], np.ones(count), np.full(count, -1)
+        )
+        return Runs(bids, units[nearest])
+
+
+def with_runs(plan: UnitPlan, runs: Runs | None, accepted: Bools) -> UnitPlan:
+    """The plan with the accepted block bids in it."""
+    if runs is None:
+        return plan
+    on = plan.on.copy()
+    on[:, runs.resource] |= (runs.bids.mw > 0) & accepted
+    return replace(plan, on=on)

@@ -1,0 +1,149 @@
+"""Outcomes arrive, and the operator keeps the system in balance."""
+
+import numpy as np
+
+from grids.network import Grid
+from market_abm.day.assets import AssetState
+from market_abm.day.grid_check import GridCheck
+from market_abm.day.records import Metered, TradingDay
+from market_abm.world.world import World
+from market_models.arrays import Bools, Floats
+from market_models.balancing import Balanced, Balancer, Plants
+from market_models.groups import DUST_MW, ratio, sum_by
+from market_models.self_commitment import advance_state
+
+_MOST_PASSES = 4
+_LOSS_TOLERANCE_SHARE = 2e-4
+_FREQUENCY_RANGE_HZ = (49.5, 50.5)
+
+
+class RealTime:
+    """Runs one day after another, carrying the plants' state across midnight."""
+
+    def __init__(self, world: World, assets: AssetState) -> None:
+        self._world, self._assets, self._check = world, assets, GridCheck(world)
+        self._balancers: dict[int, Balancer] = {}
+
+    def run(self, today: TradingDay, tomorrow: TradingDay | None) -> Metered:
+        """Meter a day. Tomorrow's plan, made this morning, says which units must ramp down before midnight."""
+        world, assets, positions, network = self._world, self._assets, today.positions, today.outlook.network
+        fleet, live = world.fleet, network.energised[world.fleet.bus]
+        # A repaired unit comes back when the hour-ahead market learns of it.
+        available = world.available[today.day] & world.available_lately(today.day) & live[fleet.conventional]
+        on, upper_mw = fleet.limits.follow(today.plan.through(tomorrow), available, assets.state_blocks)
+        renewable_mw = world.renewable.actual[today.day] * live[fleet.renewable]
+        plants, scheduled_mw = self._plants(today, on, upper_mw, renewable_mw, live)
+
+        wanted_mw, drawn_mw = self._loads(today)
+        area = positions.location[positions.load_resources] - network.buses
+        area_mw = sum_by(drawn_mw, area, network.areas)
+        load_mw = area_mw @ network.load_weights
+        grid, _ = world.topology.on(world.calendar.date(today.day))
+        run, losses_mw = self._balance(today, grid, plants, load_mw)
+        shed_share = ratio(sum_by(run.shed_mw, network.bus_area, network.areas), area_mw)
+
+        started = on & ~np.vstack([assets.state_blocks > 0, on[:-1]]) & fleet.limits.slow
+        assets.state_blocks = advance_state(assets.state_blocks, on)
+        assets.output_mw, assets.stock_mwh = run.output_mw[-1], run.stock_mwh[-1]
+        imbalance_mw = run.own_mw.sum(axis=1) - drawn_mw.sum(axis=1) - losses_mw
+        bias_mw_per_hz = world.scenario.operator.frequency_bias_share_per_hz * drawn_mw.sum(axis=1)
+        return Metered(
+            run=run,
+            on=on,
+            started=started,
+            scheduled_mw=scheduled_mw,
+            renewable_mw=renewable_mw,
+            wanted_mw=wanted_mw,
+            served_mw=drawn_mw * (1 - shed_share[:, area]),
+            losses_mw=losses_mw,
+            imbalance_mw=imbalance_mw,
+            frequency_hz=np.clip(50 + ratio(imbalance_mw, bias_mw_per_hz), *_FREQUENCY_RANGE_HZ),
+            up_rs_per_mwh=plants.up_rs_per_mwh,
+            down_rs_per_mwh=plants.down_rs_per_mwh,
+            grid=self._check.state(grid, network, run.output_mw, load_mw - run.shed_mw, losses_mw),
+        )
+
+    def _plants(
+        self, today: TradingDay, on: Bools, upper_mw: Floats, renewable_mw: Floats, live: Bools
+    ) -> tuple[Plants, Floats]:
+        fleet, assets, positions, trade = self._world.fleet, self._assets, today.positions, today.last
+        plant = np.append(np.arange(positions.units), fleet.renewable.start + positions.stakes.plant)
+        offered_mw = sum_by(trade.orders.mw, trade.orders.resource, positions.resources)
+        scheduled_mw, offered_mw = (
+            sum_by(mw[:, : len(plant)], plant, len(live)) for mw in (trade.schedule_mw, offered_mw)
+        )
+
+        power_mw = np.tile([battery.power_mw for battery in fleet.batteries] * live[fleet.storage], (len(on), 1))
+        charge_mw = power_mw.copy()
+        for battery, host in enumerate(fleet.battery_host):
+            if host is not None:
+                charge_mw[:, battery] = np.minimum(charge_mw[:, battery], renewable_mw[:, host])
+        lower_mw = np.hstack([fleet.limits.min_load_mw * on, -charge_mw, np.zeros(renewable_mw.shape)])
+        upper_mw = np.hstack([upper_mw, power_mw, renewable_mw])
+        # Wind and solar give all that they can, unless the market turned part of their offer down.
+        unhindered = (scheduled_mw >= offered_mw - DUST_MW) & (np.arange(len(live)) >= fleet.renewable.start)
+        target_mw = np.clip(np.where(unhindered, np.inf, scheduled_mw), lower_mw, upper_mw)
+
+        down = fleet.cost_rs_per_mwh.copy()
+        down[fleet.conventional] = today.plan.cost_rs_per_mwh.mean(axis=1)
+        up = down * (1 + self._world.scenario.operator.adjustment_premium_share)
+        # Batteries are moved after thermal units: charged before wind and solar are curtailed, emptied before shedding.
+        down[fleet.storage] = down[fleet.renewable].max(initial=0.0) + 1
+        up[fleet.storage] = self._world.scenario.exchange.cap_rs_per_mwh
+        ramp_mw, room_mwh, efficiency = np.full(len(live), np.inf), np.full(len(live), np.inf), np.ones(len(live))
+        ramp_mw[fleet.conventional] = fleet.limits.ramp_mw
+        room_mwh[fleet.storage] = [battery.energy_mwh for battery in fleet.batteries]
+        efficiency[fleet.storage] = [battery.one_way_efficiency for battery in fleet.batteries]
+        stock_mwh = assets.stock_mwh.copy()
+        stock_mwh[fleet.conventional] = assets.with_inflow_mwh(stock_mwh[fleet.conventional])
+        before_mw = target_mw[0].copy() if assets.output_mw is None else assets.output_mw
+        limits = (np.ascontiguousarray(mw) for mw in (target_mw, lower_mw, upper_mw))
+        return Plants(*limits, up, down, ramp_mw, before_mw, stock_mwh, room_mwh, efficiency), scheduled_mw  # type: ignore[call-arg]
+
+    def _loads(self, today: TradingDay) -> tuple[Floats, Floats]:
+        """Each load's demand less what its consumers gave up, and what it draws after shedding and dead buses.
+
+        A bid that failed because the price passed it is given up or shed. One that failed at the cap, or for want of a
+        seller, is drawn all the same.
+        """
+        world, positions, trade, network = self._world, today.positions, today.last, today.outlook.network
+        orders, loads, demand = trade.orders, positions.load_resources, world.scenario.demand
+        demand_mw = world.demand.actual[today.day] @ positions.load_share
+        price, cap = (
+            trade.price_rs_per_mwh[:, positions.location[orders.resource]],
+            world.scenario.exchange.cap_rs_per_mwh,
+        )
+        outbid = (orders.price_rs_per_mwh < cap) & (price >= orders.price_rs_per_mwh - DUST_MW)
+        bid_mw, declined_mw = (
+            sum_by(mw, orders.resource, positions.resources)[:, loads]
+            for mw in (orders.mw, np.maximum(orders.mw - trade.matched.accepted_mw, 0.0) * outbid)
+        )
+        declined = ratio(declined_mw, bid_mw)
+        dear = trade.price_rs_per_mwh[:, positions.location[loads]] >= demand.flexible_price_rs_per_mwh - DUST_MW
+        given_up = np.minimum(declined, demand.flexible_share) * dear
+        live_share = 1 - network.cut_off_share[positions.location[loads] - network.buses]
+        return demand_mw * (1 - given_up * live_share), demand_mw * live_share * (1 - declined)
+
+    def _balance(self, today: TradingDay, grid: Grid, plants: Plants, load_mw: Floats) -> tuple[Balanced, Floats]:
+        """Losses depend on the dispatch and the dispatch on the losses, so the two are solved in turn."""
+        world, network = self._world, today.outlook.network
+        if id(network) not in self._balancers:
+            lines = network.ptdf[:, : network.buses], network.rating_mw
+            lost_load = world.scenario.operator.lost_load_rs_per_mwh
+            self._balancers[id(network)] = Balancer(world.fleet.bus, *lines, world.calendar.block_h, lost_load)
+        balancer, total_mw = self._balancers[id(network)], load_mw.sum(axis=1)
+        losses_mw = assumed_mw = today.outlook.loss_share * total_mw
+        if not world.scenario.grid.ac_flow:
+            return balancer.run(plants, load_mw, losses_mw), losses_mw
+        self._check.plan(today, grid)
+        run = balancer.run(plants, load_mw, losses_mw, line_limits=False)
+        for passes in range(_MOST_PASSES):
+            flowed_mw = self._check.losses_mw(grid, run.output_mw, load_mw - run.shed_mw)
+            flowed_mw = np.where(np.isnan(flowed_mw), assumed_mw, flowed_mw)
+            unsettled = np.abs(flowed_mw - losses_mw) > _LOSS_TOLERANCE_SHARE * total_mw
+            if passes and not unsettled.any():
+                break
+            # A block that has settled keeps its losses, so that nothing later in the day can change it.
+            losses_mw = np.where(unsettled | (passes == 0), flowed_mw, losses_mw)
+            run = balancer.run(plants, load_mw, losses_mw)
+        return run, losses_mw

@@ -1,0 +1,174 @@
+"""What is known of a delivery day as it moves from gate to gate, and then to the meters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from market_models.arrays import Bools, Floats, Ints
+from market_models.balancing import Balanced
+from market_models.gate import Gate, Quotes, Trade
+from market_models.ledger import Ledger
+from market_models.network import Network
+from market_models.positions import Positions
+from market_models.tariffs import Terms
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What the operator and the REMC publish before a gate. Traders see this, and never an outcome.
+
+    Attributes:
+        demand_mw: (blocks, DISCOMs), on live buses.
+        renewable_mw: (blocks, wind and solar plants).
+        cheapest_mw: the same, at the quantile that makes a plant's expected deviation charge least.
+        available: (blocks, conventional units), as last seen.
+        available_before: likewise for the day before, which is still running at the day-ahead gate.
+        loss_share: the transmission losses that buyers schedule for.
+    """
+
+    day: int
+    network: Network
+    demand_mw: Floats
+    renewable_mw: Floats
+    cheapest_mw: Floats
+    available: Bools
+    available_before: Bools
+    loss_share: float
+
+    @property
+    def net_demand_mw(self) -> Floats:
+        return self.demand_mw.sum(axis=1) * (1 + self.loss_share) - self.renewable_mw.sum(axis=1)
+
+
+@dataclass(frozen=True)
+class UnitPlan:
+    """How the conventional units mean to run.
+
+    Attributes:
+        state_blocks: the state in which each is expected to start the day.
+        on: (blocks, units).
+        forced: where it is on only because the operator asked.
+        cost_rs_per_mwh: (units, steps), with hydro at the value of its water.
+        has_water: (blocks, units), the blocks for which the water will last.
+    """
+
+    state_blocks: Ints
+    on: Bools
+    forced: Bools
+    cost_rs_per_mwh: Floats
+    has_water: Bools
+
+    def through(self, tomorrow: "TradingDay | None") -> Bools:
+        """When units are on today and, if it is planned, tomorrow."""
+        return self.on if tomorrow is None else np.vstack([self.on, tomorrow.plan.on])
+
+
+@dataclass(frozen=True)
+class Call:
+    """A call for orders.
+
+    Attributes:
+        offered_mw: (blocks, columns), what each conventional unit can offer at minimum load and on each cost step.
+        offer_cost_rs_per_mwh: for each of those columns.
+        tightness: net demand as a share of the conventional capacity available.
+        expected_price: gives a forecaster's view of the day-ahead price; None names the scenario's.
+        day_ahead: at the hour-ahead gate, the day-ahead result.
+    """
+
+    outlook: Outlook
+    positions: Positions
+    offered_mw: Floats
+    offer_cost_rs_per_mwh: Floats
+    tightness: Floats
+    expected_price: Callable[[str | None], Floats]
+    day_ahead: Trade | None
+
+
+@dataclass
+class TradingDay:
+    """A delivery day whose day-ahead gate has closed.
+
+    Attributes:
+        forward_rs_per_mwh: the price of generators' forward sales.
+        asked_rs_per_mwh: each order's price before any nomination, which stands at the hour-ahead gate.
+        cost_price_rs_per_mwh: what the day-ahead price would have been with every offer at cost and no grid.
+        conduct: (firms, 2), each generator's mark-up and the share of blocks in which it was pivotal.
+        last: the latest gate's result.
+    """
+
+    outlook: Outlook
+    terms: Terms
+    gate: Gate
+    plan: UnitPlan
+    forward_rs_per_mwh: float
+    asked_rs_per_mwh: Floats
+    cost_price_rs_per_mwh: Floats
+    conduct: Floats
+    day_ahead: Trade
+    last: Trade
+    ledger: Ledger
+    quotes: list[Quotes] = field(default_factory=list)
+
+    @property
+    def day(self) -> int:
+        return self.outlook.day
+
+    @property
+    def positions(self) -> Positions:
+        return self.gate.positions
+
+    def system_price(self, trade: Trade) -> Floats:
+        """The area prices weighted by forecast demand."""
+        weight = self.outlook.demand_mw @ self.positions.load_share + 1e-12
+        price = trade.price_rs_per_mwh[:, self.positions.location[self.positions.load_resources]]
+        return (price * weight).sum(axis=1) / weight.sum(axis=1)
+
+
+@dataclass(frozen=True)
+class GridState:
+    """The AC flow of each block: NaN where it did not converge, or was not run.
+
+    Attributes:
+        flow_mw: (blocks, branches), the DC flow, which is what the line limits hold.
+        loading_share: the highest MVA on any branch as a share of its rating.
+        saved_mw: the losses under the case's own settings, less those under the planned ones.
+    """
+
+    converged: Bools
+    flow_mw: Floats
+    vm_min_pu: Floats
+    vm_max_pu: Floats
+    loading_share: Floats
+    saved_mw: Floats
+
+
+@dataclass(frozen=True)
+class Metered:
+    """A day as it turned out.
+
+    Attributes:
+        on: (blocks, conventional units).
+        started: where one started.
+        scheduled_mw: (blocks, plants), after the last gate.
+        renewable_mw: what each wind and solar plant could have given.
+        wanted_mw: (blocks, loads), less what consumers gave up at the price.
+        served_mw: (blocks, loads).
+        imbalance_mw: the surplus before the operator acted.
+        up_rs_per_mwh: each plant's adjustment bid to give more.
+        down_rs_per_mwh: and to give less.
+    """
+
+    run: Balanced
+    on: Bools
+    started: Bools
+    scheduled_mw: Floats
+    renewable_mw: Floats
+    wanted_mw: Floats
+    served_mw: Floats
+    losses_mw: Floats
+    imbalance_mw: Floats
+    frequency_hz: Floats
+    up_rs_per_mwh: Floats
+    down_rs_per_mwh: Floats
+    grid: GridState

@@ -1,0 +1,83 @@
+"""Post a metered day's wholesale payments, other than the main market's, which were posted at its gates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from market_abm.agents.generator import Generator
+from market_abm.day.imbalance import Deviations, settle_imbalance
+from market_abm.day.records import Metered, TradingDay
+from market_abm.world.world import World
+from market_models.arrays import Floats
+from market_models.groups import ratio, sum_by
+from market_models.ledger import Account
+from market_models.positions import NOBODY
+
+
+def settle(
+    world: World, subsidised: bool, firms: Sequence[Generator], today: TradingDay, metered: Metered
+) -> Deviations:
+    """Contracts, forward sales and carbon, and then imbalance."""
+    ledger, fleet = today.ledger, world.fleet
+    for deals in today.last.deals:
+        deals.post(ledger, world.scenario.exchange.fee_rs_per_mwh)
+    for nominated in today.last.nominations:
+        if nominated.capacity_payments is not None:
+            ledger.post("capacity", *nominated.capacity_payments)
+    _pay_wind_and_solar(world, subsidised, today, metered)
+    _settle_forward_sales(world, firms, today, metered)
+    if carbon := world.scenario.policy.carbon_rs_per_t:
+        emitted_t = (ledger.total(metered.run.output_mw) * fleet.co2_t_per_mwh)[fleet.conventional]
+        ledger.post("carbon", world.parties.owner[fleet.conventional], Account.GOVERNMENT, emitted_t * carbon)
+    return settle_imbalance(world, today, metered)
+
+
+def _pay_wind_and_solar(world: World, subsidised: bool, today: TradingDay, metered: Metered) -> None:
+    """Contracts are take-or-pay, on what a plant could have given; one that bears its error is paid its schedule."""
+    ledger, positions, stakes = today.ledger, today.positions, today.positions.stakes
+    pooled, contracted = stakes.brp != NOBODY, stakes.contracted
+    if not (pooled | contracted).any():
+        return
+    plant = world.fleet.renewable.start + stakes.plant
+    owner, own_mw = world.parties.owner[plant], metered.run.own_mw[:, plant] * stakes.share
+    delivered_mwh = ledger.total(metered.run.output_mw[:, plant] * stakes.share)
+    paid_for_mw = np.where(
+        positions.stake_bearer == owner,
+        today.last.schedule_mw[:, positions.stake_resources],
+        metered.renewable_mw[:, stakes.plant] * stakes.share,
+    )
+    amount_rs = ledger.total(np.where(contracted, paid_for_mw * stakes.rate_rs_per_mwh, own_mw * _fetched(today)))
+    payer = np.where(pooled, stakes.brp, stakes.buyer)
+    for kind, due in (("feed_in", stakes.feed_in), ("contract", (pooled | contracted) & ~stakes.feed_in)):
+        ledger.post(kind, payer[due], owner[due], amount_rs[due], delivered_mwh[due])
+    ledger.post("fee", owner[pooled], stakes.brp[pooled], (ledger.total(own_mw) * stakes.fee_rs_per_mwh)[pooled])
+    if subsidised:
+        subsidy_rs = delivered_mwh * world.scenario.contracts.subsidy_rs_per_mwh
+        ledger.post("subsidy", Account.GOVERNMENT, stakes.buyer[contracted], subsidy_rs[contracted])
+
+
+def _fetched(today: TradingDay) -> Floats:
+    """(blocks, stakes): the day-ahead price at each stake, plus what its trader gained per MW in other auctions."""
+    positions, trade = today.positions, today.day_ahead
+    gain = np.zeros((len(trade.schedule_mw), positions.parties))
+    for deals in trade.deals:
+        if deals.through_exchange:
+            premium = deals.price_rs_per_mwh - trade.price_rs_per_mwh[:, deals.location]
+            gain += sum_by(deals.mw * premium, deals.seller, positions.parties)
+    stakes, trader = positions.stake_resources, positions.party[positions.stake_resources]
+    offered_mw = sum_by(trade.orders.mw, trade.orders.resource, positions.resources)[:, stakes]
+    premium = ratio(gain, sum_by(offered_mw, trader, positions.parties))
+    return trade.price_rs_per_mwh[:, positions.location[stakes]] + premium[:, trader]
+
+
+def _settle_forward_sales(world: World, firms: Sequence[Generator], today: TradingDay, metered: Metered) -> None:
+    """A forward sale is a contract for the difference from the day-ahead price, shared among buyers by their load."""
+    sellers = [firm for firm in firms if firm.forward_mw]
+    if not sellers:
+        return
+    positions, ledger = today.positions, today.ledger
+    difference_rs_per_mw = ledger.total(today.forward_rs_per_mwh - today.system_price(today.day_ahead))
+    load_share = ratio(metered.wanted_mw.sum(axis=0), metered.wanted_mw.sum())
+    for firm in sellers:
+        buyers = positions.party[positions.load_resources]
+        ledger.post("forward", buyers, firm.party, difference_rs_per_mw * firm.forward_mw * load_share)

@@ -1,0 +1,1 @@
+"""What is kept of a run, and the tables and indicators made from it."""

@@ -1,0 +1,56 @@
+"""The tables that are the same in every design."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from market_abm.world.world import World
+from market_models.deviation import renewable_charge_rs
+
+
+def world_tables(world: World) -> dict[str, pd.DataFrame]:
+    """A seed's outlook, forecast errors and buses."""
+    first, grid = world.calendar.first_reported, world.topology.grid
+    actual = {f"actual_{name}": mw for name, mw in world.totals_mw(first, forecast=False).items()}
+    buses = {"bus": grid.bus_numbers, "area": np.array(world.topology.area_names)[grid.bus_area]}
+    return {
+        "outlook": pd.DataFrame(
+            {"time": world.calendar.times(first), **world.totals_mw(first, forecast=True), **actual}
+        ),
+        "forecasts": pd.DataFrame(_forecast_errors(world)),
+        "buses": pd.DataFrame(buses | {"x": grid.bus_xy[:, 0], "y": grid.bus_xy[:, 1]}),
+    }
+
+
+def _forecast_errors(world: World) -> list[dict[str, Any]]:
+    """A plant's penalty is what it would pay alone, at its levelised cost, were that gate's schedule its last."""
+    calendar, scenario, rows = world.calendar, world.scenario, []
+    days, rules = slice(calendar.first_reported, None), world.deviation_rules.on(calendar.start)
+    for series, members in (
+        (world.demand, scenario.discoms),
+        (world.renewable, world.fleet.plants[world.fleet.renewable]),
+    ):
+        for place, member in enumerate(members):
+            kind, column, scale_mw = (
+                getattr(member, "kind", "load"),
+                series.actual.column[place],
+                series.actual.scale_mw[place],
+            )
+            actual = series.actual.shapes[days, :, column]
+            for hour_ahead, gate in enumerate(("day_ahead", "hour_ahead")):
+                point, cheapest, naive = (
+                    tracks[hour_ahead].shapes[days, :, column]
+                    for tracks in (series.point, series.cheapest, series.naive)
+                )
+                row = {"name": member.name, "kind": kind, "model": series.models[place], "gate": gate}
+                row |= {"mean_mw": actual.mean() * scale_mw, "mae_mw": np.abs(point - actual).mean() * scale_mw}
+                row["naive_mae_mw"] = np.abs(naive - actual).mean() * scale_mw
+                for name, schedule in (("penalty_rs", cheapest), ("naive_penalty_rs", naive)):
+                    row[name] = np.nan
+                    if kind != "load":
+                        beyond_par = renewable_charge_rs(actual, schedule, 1.0, 1.0, kind, rules) - schedule + actual
+                        rate = scenario.plant_value(member, "levelised_cost_rs_per_mwh")  # type: ignore[arg-type]
+                        row[name] = beyond_par.sum() * scale_mw * calendar.block_h * rate
+                rows.append(row)
+    return rows

@@ -1,0 +1,108 @@
+"""Results in memory and on disk."""
+
+import json
+import os
+import sys
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from market_abm.errors import InputError
+from market_abm.files.messages import listed, quoted, suggestion
+from market_abm.files.replacing import MANIFEST, replacing_folder
+from market_abm.files.writing import write_csv
+
+FORMAT_VERSION = 1
+REPORT = "report.html"
+_SUMMARY = "summary.csv"
+_LIBRARIES = ("market-abm", "mesa", "numpy", "numba", "pandas", "highspy", "pandapower", "pvlib", "pulp", "scipy")
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """What `compare` gives and `load_results` reads. Each table is also an attribute, such as `results.prices`.
+
+    Attributes:
+        tables: DataFrames by name: `summary`, `prices`, `balance`, `dispatch`, `ledger` and others.
+        manifest: the resolved scenario, the designs, notices, input hashes and library versions.
+    """
+
+    tables: dict[str, pd.DataFrame]
+    manifest: dict[str, Any]
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in vars(self).get("tables", ()):
+            raise AttributeError(name)
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"<Results of {listed(self.manifest['designs'])}; tables: {listed(self.tables)}>"
+
+    def price_series(self, design: str, seed: int | None = None) -> pd.DataFrame:
+        """A design's main price in each block, beside the day-ahead forecasts of demand, solar and wind.
+
+        Areas are weighted by their demand. `seed` defaults to the first.
+        """
+        designs, seeds = list(self.manifest["designs"]), self.summary["seed"].unique().tolist()
+        if design not in designs:
+            raise InputError(
+                f"the results have no design {quoted(design)}.{suggestion(design, designs)} "
+                f"They have {listed(designs)}."
+            )
+        seed = seeds[0] if seed is None else seed
+        if seed not in seeds:
+            raise InputError(f"the results have no seed {seed}. They have {listed(map(str, seeds))}.")
+        run = self.balance[(self.balance["design"] == design) & (self.balance["seed"] == seed)].set_index("time")
+        outlook = self.outlook[self.outlook["seed"] == seed].set_index("time")
+        return run[["price_rs_per_mwh"]].join(outlook[["demand_mw", "solar_mw", "wind_mw"]])
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
+        """Write the results whole or not at all. An earlier result there is replaced; anything else is refused."""
+        with replacing_folder(folder) as draft:
+            write_csv(self.summary, draft / _SUMMARY)
+            for name, table in self.tables.items():
+                table.to_parquet(draft / f"{name}.parquet", index=False)
+            files = [_SUMMARY, *(f"{name}.parquet" for name in self.tables), REPORT]
+            manifest = self.manifest | {"tables": list(self.tables), "files": files}
+            (draft / MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False), encoding="utf-8")
+            if report:
+                from market_abm.report import render_report
+
+                (draft / REPORT).write_text(render_report(self), encoding="utf-8")
+        return Path(folder)
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Read a folder that `compare`, `study` or `hindcast` wrote."""
+    path = Path(folder, MANIFEST)
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8-sig"))
+        found, names = manifest["format_version"], manifest.get("tables")
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{folder}: this is not a results folder, since it has no {MANIFEST}.") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: this is damaged, or is not a manifest of results.") from None
+    if isinstance(found, int) and found > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format_version {found} is newer than this market-abm reads ({FORMAT_VERSION}). "
+            "Upgrade market-abm."
+        )
+    if found != FORMAT_VERSION or not isinstance(names, list) or not all(str(name).isidentifier() for name in names):
+        raise InputError(f"{path}: this is damaged, or is not a manifest of results.")
+    return Results({name: _read(Path(folder, f"{name}.parquet")) for name in names}, manifest)
+
+
+def new_manifest(kind: str, **contents: Any) -> dict[str, Any]:
+    """A manifest of this format and these libraries. `kind` says which command made the results."""
+    versions = {"python": sys.version.split()[0]} | {name: version(name) for name in _LIBRARIES}
+    return {"format_version": FORMAT_VERSION, "kind": kind, **contents, "versions": versions}
+
+
+def _read(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(path)
+    except (OSError, ValueError):
+        raise InputError(f"{path}: this part of the results is missing or damaged. Run them again.") from None

@@ -1,0 +1,157 @@
+"""Build a scenario from a YAML file and overrides, and say where any mistake is."""
+
+import logging
+import os
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from grids.cases import GRID_NAMES
+from market_abm.errors import InputError
+from market_abm.files.documents import Document, load_yaml
+from market_abm.files.messages import listed, quoted, suggestion
+from market_abm.files.options import DEFAULT_OPTIONS, ReadOptions
+from market_abm.scenario.checks import Keys, faults
+from market_abm.scenario.mistakes import explain
+from market_abm.scenario.rows import TABLES
+from market_abm.scenario.schema import FORMAT_VERSION, Scenario, built_in_rows
+from market_abm.scenario.tables import read_rows
+
+log = logging.getLogger(__name__)
+
+
+def load_scenario(
+    path: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    reading: ReadOptions = DEFAULT_OPTIONS,
+) -> Scenario:
+    """Read a scenario file, or a folder that has a scenario.yaml; with no path, the built-in scenario.
+
+    `settings` override it by dotted key. A table's row is picked by its name.
+
+    >>> scenario = load_scenario(settings={"days": 7, "plants.state_gas.capacity_mw": 20})
+    >>> scenario.days, scenario.exchange.cap_rs_per_mwh
+    (7, 10000)
+    """
+    draft = _Draft({}, reading)
+    if path is not None:
+        path = Path(path) / "scenario.yaml" if Path(path).is_dir() else Path(path)
+        draft.open(load_yaml(path, reading.encoding), path.parent)
+    return draft.finish(settings or {})
+
+
+def with_settings(scenario: Scenario, settings: Mapping[str, Any], reading: ReadOptions = DEFAULT_OPTIONS) -> Scenario:
+    """A copy of a scenario with some settings changed, as `load_scenario` changes them."""
+    return _Draft(scenario.model_dump(), reading).finish(settings)
+
+
+@dataclass
+class _Draft:
+    """Plain data on its way to being a scenario, with a note of where each part came from."""
+
+    data: dict[Any, Any]
+    reading: ReadOptions
+    document: Document | None = None
+    places: dict[Keys, str] = field(default_factory=dict)
+
+    def open(self, document: Document, folder: Path) -> None:
+        if not isinstance(document.data, dict | None):
+            raise InputError(f"{document.source}: a scenario is a list of `key: value` lines, such as `days: 30`.")
+        self.document, self.data = document, deepcopy(document.data or {})
+        for notice in document.notices:
+            log.info(notice)
+        version = self.data.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"{document.where(['format_version'])}: format_version {version} is newer than this market-abm reads "
+                f"({FORMAT_VERSION}). Upgrade market-abm."
+            )
+        self._find_files(folder)
+
+    def finish(self, settings: Mapping[str, Any]) -> Scenario:
+        # Whole tables first, so that a setting for one row applies to the table that will be used.
+        for key in sorted(settings, key=lambda key: key not in TABLES):
+            self._set(key, settings[key])
+            self._find_files(Path())
+        if "discoms" in self.data and "bulk_consumers" not in self.data and self._has_own_discoms():
+            self.data["bulk_consumers"] = []
+        try:
+            scenario = Scenario.model_validate(self.data)
+        except ValidationError as error:
+            raise self._error(*explain(error)) from None
+        for keys, message in faults(scenario):
+            raise self._error(keys, message)
+        return scenario
+
+    def _has_own_discoms(self) -> bool:
+        rows = self.data["discoms"] if isinstance(self.data["discoms"], list | tuple) else []
+        names = [row.get("name") for row in rows if isinstance(row, dict)]
+        return any(consumer.discom not in names for consumer in built_in_rows("bulk_consumers"))
+
+    def _find_files(self, folder: Path) -> None:
+        for table, row_type in TABLES.items():
+            if isinstance(name := self.data.get(table), str | os.PathLike):
+                path = self._existing((table,), folder, name)
+                self.data[table], places = read_rows(path, row_type, self.reading)
+                self.places |= {(table, row): place for row, place in enumerate(places)} | {(table,): path.name}
+        for section, key in (("profiles", "file"), ("grid", "case")):
+            values = self.data.get(section)
+            if section == "profiles" and isinstance(values, str | os.PathLike):
+                values = self.data[section] = {key: values}
+            name = values.get(key) if isinstance(values, dict) else None
+            if isinstance(name, os.PathLike) or (
+                isinstance(name, str) and name.lower().replace("-", "") not in GRID_NAMES
+            ):
+                self.data[section][key] = str(self._existing((section, key), folder, name))
+
+    def _existing(self, keys: Keys, folder: Path, name: str | os.PathLike[str]) -> Path:
+        for spelling in (os.fspath(name), os.fspath(name).replace("\\", "/")):
+            if spelling and os.path.exists(path := folder / os.path.expanduser(spelling)):  # noqa: PTH110, PTH111
+                return path.absolute()
+        others = f" The built-in grids are {listed(GRID_NAMES)}." if keys[0] == "grid" else ""
+        raise self._error(keys, f"there is no file {quoted(os.fspath(name))}.{others}")
+
+    def _set(self, key: str, value: Any) -> None:
+        words, place = key.split("."), f"the setting {quoted(key)}"
+        keys: list[str | int] = list(words)
+        if words[0] in TABLES and len(words) > 2:
+            rows = self.data.setdefault(words[0], [row.model_dump() for row in built_in_rows(words[0])])
+            rows = rows if isinstance(rows, list | tuple) else []
+            names, name = [str(row.get("name")) if isinstance(row, dict) else "" for row in rows], ".".join(words[1:-1])
+            if name not in names:
+                raise InputError(f"{place}: {words[0]} has no row named {quoted(name)}.{suggestion(name, names)}")
+            keys = [words[0], names.index(name), words[-1]]
+            node = rows[names.index(name)]
+        else:
+            node = self.data
+            for word in words[:-1]:
+                if node.get(word) is None:
+                    node[word] = {}
+                if not isinstance(node := node[word], dict):
+                    raise InputError(f"{place}: {quoted(word)} has no settings within it.")
+        _merge(node, keys[-1], deepcopy(value))
+        self.places[tuple(keys)] = place
+
+    def _error(self, keys: Keys, message: str) -> InputError:
+        depths = [depth for depth in range(len(keys), 0, -1) if keys[:depth] in self.places]
+        deeper = [place for its_keys, place in self.places.items() if keys and its_keys[: len(keys)] == keys]
+        if depths:
+            place, keys = self.places[keys[: depths[0]]], keys[depths[0] :]
+        elif deeper:
+            place, keys = deeper[0], ()
+        else:
+            place = self.document.where(keys) if self.document else "the scenario"
+        words = ".".join(str(key + 1) if isinstance(key, int) else key for key in keys)
+        return InputError(f"{place}: {words + ': ' if words else ''}{message}")
+
+
+def _merge(node: dict[Any, Any], key: str | int, value: Any) -> None:
+    if isinstance(value, dict) and value and isinstance(node.get(key), dict) and key != "areas":
+        for inner, its_value in value.items():
+            _merge(node[key], inner, its_value)
+    else:
+        node[key] = value

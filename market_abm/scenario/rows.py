@@ -1,0 +1,202 @@
+"""The rows of a scenario's tables, and what a plant of each kind is like where its row does not say."""
+
+import re
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from market_models.deviation import BuyerClass
+from market_models.settings import LossShare, Rate, Section, Share
+
+Kind = Literal["coal", "lignite", "gas", "oil", "nuclear", "biomass", "hydro", "other", "solar", "wind", "battery"]
+KINDS: tuple[str, ...] = get_args(Kind)
+_OTHER_WORDS = {
+    **dict.fromkeys(("ccgt", "ocgt", "lng", "rlng"), "gas"),
+    **dict.fromkeys(("diesel", "naphtha", "liquid"), "oil"),
+    **dict.fromkeys(("storage", "bess"), "battery"),
+    **{"thermal": "coal", "pv": "solar", "hydel": "hydro", "others": "other", "bagasse": "biomass"},
+}
+
+
+def _plain_kind(text: Any) -> Any:
+    """Read "Coal", "gas_ccgt" or "Solar PV" by the one kind that its words name."""
+    words = re.findall(r"[a-z]+", str(text).lower())
+    named = {word for word in words if word in KINDS} or {_OTHER_WORDS[word] for word in words if word in _OTHER_WORDS}
+    return named.pop() if len(named) == 1 else text
+
+
+def _lower(text: Any) -> Any:
+    return text.strip().lower() if isinstance(text, str) else text
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or any(ord(letter) < 32 or 0xD800 <= ord(letter) <= 0xDFFF for letter in name):
+        raise ValueError("a name must be text on one line")
+    return name
+
+
+Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Megawatts = Annotated[float, Field(ge=0, le=1e7)]
+Hours = Annotated[float, Field(ge=0, le=24 * 365)]
+Ramp = Annotated[float, Field(ge=0.05, le=100)]
+OutageShare = Annotated[float, Field(ge=0, le=0.95)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Scale = Annotated[float, Field(ge=0, le=1000)]
+Small = Annotated[float, Field(ge=0, le=10)]
+
+
+class KindDefaults(Section):
+    """What plants of one kind are like. A plant's own row overrides all but the two scales."""
+
+    capacity_scale: Scale = 1
+    """Multiplies every such plant's capacity and storage."""
+    cost_scale: Scale = 1
+    """Multiplies every such plant's variable cost."""
+    cost_rise_share: Small = 0
+    """How much dearer the top fifth of capacity is than the first 60%. The fifth between is half as much dearer."""
+    min_load_share: Share = 0
+    """The least output while on."""
+    ramp_share_per_h: Ramp = 100
+    """The largest change of output in an hour, as a share of capacity."""
+    min_up_h: Hours = 0
+    """The shortest run."""
+    min_down_h: Hours = 0
+    """The shortest rest."""
+    start_cost_rs_per_mw: Rate = 0
+    """The cost of a start."""
+    outage_share: OutageShare = 0
+    """The share of time in forced outage."""
+    water_share: Share = 1
+    """The day's inflow as a share of a day at full output; 1 for no limit."""
+    co2_t_per_mwh: Small = 0
+    """Emissions."""
+    fixed_cost_rs_per_kw_year: Rate = 0
+    """Capital and fixed running costs."""
+    levelised_cost_rs_per_mwh: Rate = 0
+    """For wind and solar, the rate at which the plant breaks even."""
+    round_trip_efficiency: Efficiency = 1
+    """For a battery."""
+
+
+_COAL = KindDefaults(
+    min_load_share=0.55,
+    ramp_share_per_h=0.9,
+    min_up_h=12,
+    min_down_h=8,
+    start_cost_rs_per_mw=6_000,
+    outage_share=0.07,
+    co2_t_per_mwh=0.97,
+    fixed_cost_rs_per_kw_year=8_000,
+)
+
+
+class Kinds(Section):
+    """Defaults by kind of plant."""
+
+    coal: KindDefaults = _COAL
+    lignite: KindDefaults = _COAL.model_copy(update={"co2_t_per_mwh": 1.28})
+    gas: KindDefaults = KindDefaults(outage_share=0.05, co2_t_per_mwh=0.45, fixed_cost_rs_per_kw_year=4_000)
+    oil: KindDefaults = KindDefaults(outage_share=0.05, co2_t_per_mwh=0.7, fixed_cost_rs_per_kw_year=3_000)
+    nuclear: KindDefaults = KindDefaults(
+        min_load_share=0.9,
+        min_up_h=48,
+        min_down_h=24,
+        start_cost_rs_per_mw=20_000,
+        outage_share=0.05,
+        fixed_cost_rs_per_kw_year=15_000,
+    )
+    biomass: KindDefaults = KindDefaults(outage_share=0.1, fixed_cost_rs_per_kw_year=8_000)
+    hydro: KindDefaults = KindDefaults(water_share=0.45, outage_share=0.02, fixed_cost_rs_per_kw_year=8_000)
+    other: KindDefaults = KindDefaults()
+    solar: KindDefaults = KindDefaults(levelised_cost_rs_per_mwh=2_500)
+    wind: KindDefaults = KindDefaults(levelised_cost_rs_per_mwh=3_700)
+    battery: KindDefaults = KindDefaults(round_trip_efficiency=0.88, fixed_cost_rs_per_kw_year=4_000)
+
+
+class Plant(Section):
+    """A generating unit, a wind or solar plant, or a battery."""
+
+    name: Name
+    """Unique."""
+    kind: Annotated[Kind, BeforeValidator(_plain_kind)]
+    """Its technology."""
+    capacity_mw: Megawatts
+    """Its size."""
+    variable_cost_rs_per_mwh: Rate
+    """Its cost of a MWh; for a battery, the wear on each MWh delivered."""
+    bus: Annotated[int, Field(ge=0, le=10**9)] | None = None
+    """Where it connects. By default plants are spread like the load."""
+    owner: Name | None = None
+    """The firm. By default the plant is a firm of its own."""
+    sector: Annotated[Literal["central", "state", "independent"], BeforeValidator(_lower)] = "independent"
+    """Who owns the firm."""
+    cost_rise_share: Small | None = None
+    min_load_share: Share | None = None
+    ramp_share_per_h: Ramp | None = None
+    min_up_h: Hours | None = None
+    min_down_h: Hours | None = None
+    start_cost_rs_per_mw: Rate | None = None
+    outage_share: OutageShare | None = None
+    water_share: Share | None = None
+    co2_t_per_mwh: Small | None = None
+    fixed_cost_rs_per_kw_year: Rate | None = None
+    levelised_cost_rs_per_mwh: Rate | None = None
+    round_trip_efficiency: Efficiency | None = None
+    storage_mwh: Annotated[float, Field(ge=0, le=1e9)] | None = None
+    """A battery's usable energy; two hours' worth by default."""
+    at_plant: Name | None = None
+    """The wind or solar plant at which a battery stands, and from which alone it charges."""
+    brp: Name | None = None
+    """The BRP of a wind or solar plant. By default each kind's plants are dealt out in turn."""
+    forecaster: Name | None = None
+    """The forecaster of a wind or solar plant, in place of its kind's."""
+
+    @property
+    def firm(self) -> str:
+        return self.owner or self.name
+
+
+class Discom(Section):
+    """A distribution company, which owns wires and supplies consumers."""
+
+    name: Name
+    """Unique."""
+    area: Name
+    """Its home area."""
+    demand_share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Its share of all demand. By default the grid's load in its area, split among the DISCOMs there."""
+    loss_share: LossShare = 0.15
+    """Technical and commercial losses."""
+    network_charge_rs_per_mwh: Rate = 1_200
+    """The cost of its wires and of transmission."""
+    shed_price_rs_per_mwh: Rate | None = None
+    """The price above which it sheds load rather than buy. By default it never does."""
+    sheddable_share: Share = 1
+    """The share of its load that it will shed at that price."""
+    buyer_class: Annotated[BuyerClass, BeforeValidator(_lower)] = "ordinary"
+    """Its bands in deviation settlement."""
+    forecaster: Name | None = None
+    """The forecaster of its demand, in place of the scenario's."""
+
+
+class BulkConsumer(Section):
+    """A single large consumer. Its load follows its DISCOM's shape."""
+
+    name: Name
+    """Unique."""
+    discom: Name
+    """The owner of its wires."""
+    load_mw: Annotated[float, Field(gt=0, le=1e7)]
+    """Its mean load when all demand is `demand.mean_mw`, of which it is a part."""
+
+
+class Brp(Section):
+    """A balance responsible party, which pools wind and solar plants."""
+
+    name: Name
+    """Unique."""
+    fee_rs_per_mwh: Rate = 30
+    """Its margin. It also charges the deviation cost that it expects."""
+
+
+TABLES: dict[str, type[Section]] = {"plants": Plant, "discoms": Discom, "bulk_consumers": BulkConsumer, "brps": Brp}

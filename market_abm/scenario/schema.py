@@ -1,0 +1,98 @@
+"""The scenario: every setting of a run, with its unit and its default."""
+
+from functools import cache, partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from market_abm.scenario import sections
+from market_abm.scenario.rows import TABLES, Brp, BulkConsumer, Discom, Kinds, Name, Plant
+from market_abm.scenario.tables import read_rows
+from market_models.designs import THESIS_DESIGNS
+from market_models.settings import MarketRules
+
+FORMAT_VERSION = 1
+BUILT_IN = Path(__file__).parent / "ieee14"
+MOST_DAYS = 3_660
+MOST_PLANTS = 5_000
+
+
+@cache
+def built_in_rows(table: str) -> tuple[Any, ...]:
+    """One of the built-in scenario's tables."""
+    rows, _ = read_rows(BUILT_IN / f"{table}.csv", TABLES[table])
+    return tuple(TABLES[table](**row) for row in rows)
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("no such time zone; write it like Asia/Kolkata") from None
+    return name
+
+
+def _split_commas(value: Any) -> Any:
+    return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+
+class Scenario(MarketRules):
+    """All that decides a run. Get one from `load_scenario`, which also checks its names against each other."""
+
+    format_version: Literal[1] = 1
+    """The version of this format."""
+    name: Name = "India on IEEE-14"
+    """The report's title."""
+    designs: Annotated[tuple[Name, ...], BeforeValidator(_split_commas), Field(min_length=1)] = THESIS_DESIGNS
+    """The designs to compare. There is also status_quo."""
+    start: sections.Day | None = None
+    """The first day reported. By default 2025-05-01, or with a profiles file the first that leaves room to warm up."""
+    days: Annotated[int, Field(ge=1, le=MOST_DAYS)] = 30
+    """The days reported."""
+    warmup_days: Annotated[int, Field(ge=0, le=MOST_DAYS)] = 14
+    """Unreported days before the start, in which bids, tariffs and suppliers settle."""
+    block_minutes: Literal[15, 30, 60] = 15
+    """The length of a block."""
+    billing_days: Annotated[int, Field(ge=1, le=366)] = 7
+    """How often margins are reset, consumers switch and certificates trade."""
+    time_zone: Annotated[str, Field(max_length=60), AfterValidator(_known_zone)] = "Asia/Kolkata"
+    """The market's clock, and that of times which name no zone."""
+    seed: Annotated[int, Field(ge=0, le=2**62)] = 0
+    """Decides the weather, the outages and every other draw."""
+    seeds: Annotated[int, Field(ge=1, le=1_000)] = 1
+    """How many seeds to run, counting up from `seed`."""
+    ideal: bool = False
+    """Switch every friction off."""
+    planner: bool = False
+    """Also find what a central planner with perfect foresight would have spent. It takes a minute or so."""
+
+    plants: tuple[Plant, ...] = Field(
+        default_factory=partial(built_in_rows, "plants"), min_length=1, max_length=MOST_PLANTS
+    )
+    """The fleet: a table's file, or a list of rows."""
+    discoms: tuple[Discom, ...] = Field(default_factory=partial(built_in_rows, "discoms"), min_length=1, max_length=100)
+    """The DISCOMs, likewise."""
+    bulk_consumers: tuple[BulkConsumer, ...] = Field(
+        default_factory=partial(built_in_rows, "bulk_consumers"), max_length=500
+    )
+    """The bulk consumers, likewise."""
+    brps: tuple[Brp, ...] = Field(default_factory=partial(built_in_rows, "brps"), min_length=1, max_length=500)
+    """The balance responsible parties, likewise."""
+
+    demand: sections.Demand = sections.Demand()
+    profiles: sections.Profiles = sections.Profiles()
+    grid: sections.GridSettings = sections.GridSettings()
+    operator: sections.Operator = sections.Operator()
+    forecasts: sections.Forecasts = sections.Forecasts()
+    bidding: sections.Bidding = sections.Bidding()
+    deviation: sections.Deviation = sections.Deviation()
+    policy: sections.Policy = sections.Policy()
+    frictions: sections.Frictions = sections.Frictions()
+    kinds: Kinds = Kinds()
+
+    def plant_value(self, plant: Plant, field: str) -> float:
+        """A plant's own value of a field, or else its kind's."""
+        own = getattr(plant, field)
+        return float(getattr(getattr(self.kinds, plant.kind), field) if own is None else own)

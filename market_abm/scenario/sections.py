@@ -1,0 +1,217 @@
+"""The settings of the simulated world. Those of the market's rules are in `market_models.settings`."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from market_abm.files.stamps import parse_date
+from market_abm.scenario.rows import Name, Scale, Small
+from market_models.deviation_rules import Rules
+from market_models.settings import LossShare, Rate, Section, Share
+
+Day = Annotated[
+    date,
+    BeforeValidator(lambda value: value if isinstance(value, date) else parse_date(str(value), None)),
+    Field(ge=date(1950, 1, 1), le=date(2200, 1, 1)),
+]
+Voltage = Annotated[float, Field(ge=0.5, le=1.5)]
+
+
+class Demand(Section):
+    """Demand, measured at the grid: before distribution losses and after transmission losses."""
+
+    mean_mw: Annotated[float, Field(ge=0.01, le=1e7)] = 210
+    """The mean over a year, or with a profiles file over the time before the run."""
+    flexible_share: Share = 0.03
+    """The share that consumers give up when power is dear. It does not count as unserved."""
+    flexible_price_rs_per_mwh: Rate = 8_000
+    """The price at which they do."""
+
+
+class Profiles(Section):
+    """Demand, wind and solar over time."""
+
+    file: str | None = None
+    """A time series, or a folder of them. By default demand and weather are generated."""
+    unscaled: bool = False
+    """Take the file's MW as given, rather than scale its shapes to the scenario."""
+    renewable_share: Annotated[float, Field(gt=0, le=2)] | None = None
+    """Resize all wind and solar plants so that, in the weeks before the run, they could meet this share of demand."""
+
+
+class Outage(Section):
+    """A line or a bus that is out for whole days, as everyone knows beforehand."""
+
+    line: Name | None = None
+    """Such as 4-9."""
+    bus: int | None = None
+    """A bus's number."""
+    first_day: Day
+    """The first day out."""
+    last_day: Day
+    """The last day out."""
+
+    @model_validator(mode="after")
+    def _is_one_thing_for_a_period(self) -> Self:
+        if (self.line is None) == (self.bus is None):
+            raise ValueError("give a line or a bus, and not both")
+        if self.last_day < self.first_day:
+            raise ValueError("last_day is before first_day")
+        return self
+
+
+class Orpd(Section):
+    """Optimal reactive power dispatch, planned on the day-ahead schedule."""
+
+    enabled: bool = True
+    """Without it, the grid keeps its case's voltages, taps and shunts."""
+    interval_h: Literal[1, 2, 3, 4, 6, 8, 12, 24] = 6
+    """How long each setting holds."""
+    method: Literal["pso", "ga"] = "pso"
+    """The search."""
+    particles: Annotated[int, Field(ge=4, le=1000)] = 12
+    """The size of the swarm."""
+    iterations: Annotated[int, Field(ge=1, le=2000)] = 10
+    """Its steps, from the last interval's answer."""
+    vmin_pu: Voltage = 0.95
+    """The lowest voltage allowed."""
+    vmax_pu: Voltage = 1.10
+    """The highest voltage allowed."""
+
+    @model_validator(mode="after")
+    def _limits_leave_room(self) -> Self:
+        if self.vmin_pu >= self.vmax_pu:
+            raise ValueError("vmin_pu must be below vmax_pu")
+        return self
+
+
+class GridSettings(Section):
+    """The transmission grid."""
+
+    case: str = "ieee14"
+    """ieee14, ieee30, ieee57, ieee118, or a pandapower JSON or MATPOWER file."""
+    congestion: Literal["splitting", "redispatch", "nodal"] = "splitting"
+    """Area prices within ATC, one price and then redispatch, or a price at every bus."""
+    areas: Annotated[dict[Name, tuple[int, ...]], Field(min_length=1, max_length=14)] | None = None
+    """Each area's buses. By default the grid's own three: north, west and south."""
+    ratings_mw: dict[Name, Annotated[float, Field(gt=0, le=1e8)]] = Field(default_factory=dict)
+    """Ratings by line, such as `4-9: 30`, in place of the defaults."""
+    rating_scale: Annotated[float, Field(gt=0, le=1000)] = 1
+    """Multiplies every rating."""
+    size_scale: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    """Multiplies the whole grid's MW. By default 1, unless demand is under half or over 1.5 times the case's load."""
+    atc_margin_share: Annotated[float, Field(ge=0, le=0.9)] = 0.05
+    """The share of each rating held back from the ATC."""
+    outages: Annotated[tuple[Outage, ...], Field(max_length=1000)] = ()
+    """Lines or buses taken out: each has `line` or `bus`, `first_day` and `last_day`."""
+    ac_flow: bool = True
+    """Run an AC flow in every block. Without it, losses are `operator.loss_share` of the load."""
+    orpd: Orpd = Orpd()
+
+
+class Operator(Section):
+    """The system operator."""
+
+    reserve_share: Share = 0.05
+    """It commits further units until capacity exceeds forecast demand by this share."""
+    adjustment_premium_share: Small = 0.1
+    """What a unit asks above its cost to give more on instruction."""
+    lost_load_rs_per_mwh: Annotated[float, Field(gt=0, le=1e7)] = 100_000
+    """The value of lost load."""
+    loss_share: LossShare = 0.02
+    """Transmission losses that buyers schedule for, until the first billing period has measured them."""
+    frequency_bias_share_per_hz: Annotated[float, Field(ge=0.001, le=100)] = 0.35
+    """The imbalance, as a share of demand, that moves the frequency by 1 Hz."""
+    repair_h: Annotated[float, Field(ge=1, le=500)] = 48
+    """The mean length of a forced outage."""
+
+
+class Forecasts(Section):
+    """Who forecasts with what. `market-abm forecast --list` gives the names."""
+
+    load: Name = "xgboost"
+    """The operator's forecaster of demand."""
+    wind: Name = "xgboost"
+    """The REMC's forecaster of wind."""
+    solar: Name = "xgboost"
+    """The REMC's forecaster of solar."""
+    price: Name = "net-load"
+    """The traders' forecaster of the day-ahead price, fitted on the prices cleared so far."""
+    history_days: Annotated[int, Field(ge=14, le=1500)] = 35
+    """The days before the warm-up on which forecasters learn."""
+    weather_error_scale: Annotated[float, Field(ge=0, le=10)] = 1
+    """Multiplies the error of the generated weather forecast."""
+
+
+class FirmBidding(Section):
+    """One firm's own way of bidding. What is left out is as for all firms."""
+
+    strategy: Name | None = None
+    markup_share: Scale | None = None
+    contract_share: Share | None = None
+    price_forecaster: Name | None = None
+
+
+class Bidding(Section):
+    """How firms price their conventional units."""
+
+    strategy: Name = "learning"
+    """For independent firms: cost, markup, scarcity, price_forecast or learning."""
+    public_strategy: Name = "cost"
+    """For firms whose units are all central or state ones."""
+    markup_share: Scale = 0.1
+    """The mark-up of the markup strategy."""
+    scarcity_onset_share: Annotated[float, Field(ge=0, lt=1)] = 0.8
+    """The scarcity strategy climbs from cost to the cap as net demand goes from this share of capacity to all of it."""
+    contract_share: Share = 0
+    """The share of a firm's conventional capacity sold forward to the DISCOMs, at the last period's mean price."""
+    learning_markups: Annotated[tuple[Scale, ...], Field(min_length=1, max_length=50)] = (0, 0.05, 0.1, 0.2, 0.4, 0.8)
+    """The mark-ups among which a learning firm chooses."""
+    learning_recency: Annotated[float, Field(gt=0, le=1)] = 0.15
+    """The weight of the latest day in what a learning firm remembers."""
+    firms: dict[Name, FirmBidding] = Field(default_factory=dict)
+    """By firm: its own `strategy`, `markup_share`, `contract_share` or `price_forecaster`."""
+
+
+class Deviation(Section):
+    """Deviation settlement."""
+
+    rules: Literal["cerc-2015", "cerc-2024", "cerc-2026"] = "cerc-2024"
+    """The regulation."""
+    bands: Rules | None = None
+    """Your own band tables, in its place."""
+
+
+class Policy(Section):
+    """What-ifs that are not in force."""
+
+    carbon_rs_per_t: Rate = 0
+    """A price on CO2, paid by generators to the government."""
+
+
+class Frictions(Section):
+    """What keeps a market from the least cost. `ideal` switches them all off."""
+
+    forecast_error: bool = True
+    """Off, forecasts of demand, wind and solar are perfect."""
+    market_power: bool = True
+    """Off, all firms bid their cost."""
+    demand_response: bool = True
+    """Off, all demand is bid at the cap."""
+    search: bool = True
+    """Off, bilateral buyers meet every seller, and contracted units are dispatched in one merit order."""
+    outages: bool = True
+    """Off, no unit, line or bus is ever out."""
+    line_limits: bool = True
+    """Off, lines carry any flow."""
+    losses: bool = True
+    """Off, there are no losses and no AC flow."""
+    charges: bool = True
+    """Off, there are no fees, penalties, network charges, surcharges, buy-out, carbon price or subsidy."""
+    thermal_limits: bool = True
+    """Off, units have no minimum load, ramps, minimum times or start costs."""
+    water_limits: bool = True
+    """Off, hydro runs as long as it likes."""
+    storage: bool = True
+    """Off, batteries stand idle."""

@@ -1,0 +1,82 @@
+"""Forecasts of demand, wind and solar. They are made once, and every design trades on the same ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecasters.backtest import backtest
+from forecasters.registry import make_forecaster
+from market_abm.world.calendar import DAY_AHEAD_CUTOFF, Calendar
+from market_abm.world.series import Shape
+from market_models.arrays import Floats
+from market_models.deviation import cheapest_schedule_mw
+from market_models.deviation_rules import Rules
+
+RECORD_DAYS = 8
+_DECILES = tuple(np.arange(1, 10) / 10)
+# Beyond a model's own minimum: the day-ahead lead, and days on which to calibrate its quantiles.
+_CALIBRATION_DAYS = 6
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One gate's view of a series over the whole calendar.
+
+    Attributes:
+        point: the forecast.
+        cheapest: the quantile that makes the expected deviation charge least.
+        naive: yesterday's value at that time, or hour-ahead the last value seen.
+        naive_until: the first day that the model had enough history to forecast.
+    """
+
+    point: Floats
+    cheapest: Floats
+    naive: Floats
+    naive_until: int = 0
+
+
+def first_forecast_day(calendar: Calendar) -> int:
+    """Forecasts start some days before trading, so that traders know what their errors cost."""
+    return max(calendar.first_traded - RECORD_DAYS, 0)
+
+
+def forecast(
+    shape: Shape, model: str | None, hour_ahead: bool, calendar: Calendar, rules: Rules, seed: int
+) -> Forecast:
+    """Forecast every block from what was seen when its gate closed. With no model, the forecast is perfect."""
+    naive = _naive(shape.values, hour_ahead, calendar)
+    if model is None:
+        return Forecast(shape.values, shape.values, naive)
+    first_day = max(first_forecast_day(calendar), make_forecaster(model, shape.kind).min_days + _CALIBRATION_DAYS)
+    if first_day >= calendar.days:
+        return Forecast(naive, naive, naive, calendar.days)
+    clock, renewable = calendar.clock(), shape.kind != "load"
+    tested = backtest(
+        pd.Series(shape.values, clock),
+        None if shape.weather_forecast is None else pd.DataFrame({"weather_forecast": shape.weather_forecast}, clock),
+        kind=shape.kind,
+        model=model,
+        horizon=calendar.hour_ahead_lag if hour_ahead else "day-ahead",
+        cutoff=DAY_AHEAD_CUTOFF,
+        test_from=calendar.date(first_day),
+        quantiles=_DECILES if renewable else (),
+        capacity=1.0 if renewable else None,
+        seed=seed % 2**31,
+    )
+    point = cheapest = tested["forecast"].to_numpy()
+    if renewable:
+        # With the price equal to the rate, only the penalty depends on the schedule.
+        deciles, one = tested.to_numpy()[:, None, 2:], np.ones(len(point))
+        cheapest = cheapest_schedule_mw(deciles, one[:1], one, one[:, None], shape.kind, rules)[:, 0]
+    early = naive[: first_day * calendar.blocks]
+    return Forecast(np.append(early, point), np.append(early, cheapest), naive, first_day)
+
+
+def _naive(values: Floats, hour_ahead: bool, calendar: Calendar) -> Floats:
+    row = np.arange(len(values))
+    if hour_ahead:
+        return values[np.maximum(row - calendar.hour_ahead_lag, 0)]
+    day, block = np.divmod(row, calendar.blocks)
+    seen = row - calendar.blocks * np.where(block <= calendar.gate_block, 1, 2)
+    return values[np.where(seen >= 0, seen, np.maximum((day - 1) * calendar.blocks + calendar.gate_block, 0))]

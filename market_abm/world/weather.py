@@ -1,0 +1,111 @@
+"""Generated demand, sun and wind, with an imperfect weather forecast.
+
+The monthly levels and daily shapes are those of Grid-India's all-India figures for 2025.
+"""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from market_abm.world.calendar import Calendar
+from market_abm.world.streams import dated_uniforms
+from market_models.arrays import Floats
+
+_DEMAND_GW = np.array([185, 196, 199, 204, 199, 207, 205, 201, 202, 177, 172, 187])
+_SOLAR_GW = np.array([16, 18, 20, 21, 19, 17, 16, 17, 18, 17, 18, 19])
+_WIND_GW = np.array([7, 6, 6, 8, 12, 19, 19, 15, 14, 8, 6, 6])
+_DEMAND_BY_HOUR_PCT = np.array(
+    [93, 91, 89, 88, 89, 92, 96, 101, 103, 107, 109, 108, 107, 104, 105, 106, 105, 103, 104, 105, 102, 100, 98, 96]
+)
+_DEMAND_BY_WEEKDAY = np.array([0.997, 1.007, 1.008, 1.007, 1.009, 1.005, 0.969])
+_MONSOON_CLOUD = np.array([0.4, 0.4, 0.4, 0.4, 0.5, 0.8, 0.8, 0.8, 0.7, 0.5, 0.4, 0.4])
+_SOLAR_CAPACITY_FACTOR, _WIND_CAPACITY_FACTOR = 0.22, 0.30
+_LATITUDE, _DEGREES_WEST_OF_THE_CLOCK = 23.0, 4.5
+_SHARED_WEATHER = 0.5
+_WEIBULL_SHAPE = 3.0
+_QUARTERS_A_DAY = 96
+
+
+class Weather:
+    """One seed's weather. It is made in quarter hours and averaged to the run's blocks."""
+
+    def __init__(self, seed: int, calendar: Calendar, forecast_error_scale: float) -> None:
+        self._seed, self._calendar, self._error_scale = seed, calendar, forecast_error_scale
+        self._clock = pd.date_range(calendar.date(0), periods=calendar.days * _QUARTERS_A_DAY, freq="15min")
+        self._hour = (self._clock.hour + (self._clock.minute + 7.5) / 60).to_numpy()
+
+    def demand(self, name: str) -> Floats:
+        """A DISCOM's demand as a share of its yearly mean."""
+        shape = np.interp(self._hour, np.arange(24) + 0.5, _DEMAND_BY_HOUR_PCT / _DEMAND_BY_HOUR_PCT.mean(), period=24)
+        usual = self._monthly(_DEMAND_GW / _DEMAND_GW.mean()) * shape * _DEMAND_BY_WEEKDAY[self._clock.weekday]
+        noise = 0.025 * self._wander("demand", 72) + 0.015 * self._wander(f"demand {name}", 6)
+        return self._in_blocks(usual * (1 + noise))
+
+    def solar(self, site: str) -> tuple[Floats, Floats]:
+        """A site's output as a share of capacity, and the weather forecast of it."""
+        from scipy.special import ndtr
+
+        cloud = self._monthly(_MONSOON_CLOUD)
+        mean = self._monthly(_SOLAR_CAPACITY_FACTOR * _SOLAR_GW / _SOLAR_GW.mean())
+        clear = self._sun_shape * mean / (1 - cloud / 3)
+        actual, forecast = (
+            np.minimum(clear * (1 - cloud * ndtr(sky) ** 2), 1) for sky in self._site("sky", site, 8, 0.7)
+        )
+        return self._in_blocks(actual), self._in_blocks(forecast)
+
+    def wind(self, site: str) -> tuple[Floats, Floats]:
+        """A site's output as a share of capacity, and the weather forecast of it."""
+        from scipy.special import ndtr
+
+        scales = np.linspace(2, 12, 101)
+        yields = _farm_output(scales[:, None] * _weibull(np.linspace(0.005, 0.995, 100))).mean(axis=1)
+        scale = np.interp(self._monthly(_WIND_CAPACITY_FACTOR * _WIND_GW / _WIND_GW.mean()), yields, scales)
+        scale *= 1 + 0.08 * np.cos((self._hour - 23) * np.pi / 12)
+        actual, forecast = (_farm_output(scale * _weibull(ndtr(air))) for air in self._site("air", site, 24, 0.45))
+        return self._in_blocks(actual), self._in_blocks(forecast)
+
+    @cached_property
+    def _sun_shape(self) -> Floats:
+        """Clear-sky irradiance as a multiple of its day's mean."""
+        from pvlib import clearsky, solarposition
+
+        middles = (self._clock + pd.Timedelta(minutes=7.5)).tz_localize("UTC")
+        zenith = solarposition.ephemeris(middles, _LATITUDE, -_DEGREES_WEST_OF_THE_CLOCK)["apparent_zenith"]
+        irradiance = clearsky.haurwitz(zenith)["ghi"].to_numpy().reshape(-1, _QUARTERS_A_DAY)
+        return (irradiance / irradiance.mean(axis=1, keepdims=True)).ravel()
+
+    def _site(self, element: str, site: str, memory_h: float, error: float) -> tuple[Floats, Floats]:
+        """A standard normal state, partly shared between sites, and a blurred view of it."""
+
+        def partly_shared(name: str, memory_h: float) -> Floats:
+            shared, own = self._wander(name, memory_h), self._wander(f"{name} {site}", memory_h)
+            return np.sqrt(_SHARED_WEATHER) * shared + np.sqrt(1 - _SHARED_WEATHER) * own
+
+        state, error = partly_shared(element, memory_h), error * self._error_scale
+        return state, (state + error * partly_shared(f"{element} forecast", 8)) / np.hypot(1, error)
+
+    def _wander(self, name: str, memory_h: float) -> Floats:
+        """A first-order autoregression of unit variance."""
+        from scipy.signal import lfilter
+        from scipy.special import ndtri
+
+        draws = dated_uniforms(self._seed, name, self._calendar.date(0), self._calendar.days, _QUARTERS_A_DAY)
+        kept = np.exp(-0.25 / memory_h)
+        return lfilter([np.sqrt(1 - kept**2)], [1, -kept], ndtri(np.maximum(draws, 1e-12)))
+
+    def _monthly(self, values: Floats) -> Floats:
+        return np.interp(
+            self._clock.dayofyear + self._hour / 24 - 1, (np.arange(12) + 0.5) * 365 / 12, values, period=365
+        )
+
+    def _in_blocks(self, quarters: Floats) -> Floats:
+        return quarters.reshape(-1, self._calendar.block_minutes // 15).mean(axis=1)
+
+
+def _weibull(probability: Floats) -> Floats:
+    return (-np.log1p(-np.minimum(probability, 1 - 1e-12))) ** (1 / _WEIBULL_SHAPE)
+
+
+def _farm_output(speed_m_per_s: Floats) -> Floats:
+    return np.where(speed_m_per_s < 25, np.clip((speed_m_per_s**3 - 27) / (11**3 - 27), 0, 1), 0)

@@ -1,0 +1,179 @@
+"""Put one seed's world together."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from market_abm.scenario import Scenario
+from market_abm.scenario.checks import buses_apply
+from market_abm.scenario.frictions import without_frictions
+from market_abm.strategies import STRATEGIES, Strategy
+from market_abm.world.calendar import Calendar
+from market_abm.world.fleet import Fleet, build_fleet, resized, sited_plants
+from market_abm.world.forecasts import Forecast, forecast
+from market_abm.world.inputs import Inputs
+from market_abm.world.outages import availability
+from market_abm.world.parties import Parties, build_parties
+from market_abm.world.series import Shape, Shapes
+from market_abm.world.topology import Topology
+from market_models.arrays import Bools, Floats, Ints
+from market_models.deviation_rules import RULES, Rules
+
+
+@dataclass(frozen=True)
+class Track:
+    """A series for each of several DISCOMs or plants, stored once for those who share a shape."""
+
+    shapes: Floats
+    column: Ints
+    scale_mw: Floats
+
+    def __getitem__(self, days: int | slice) -> Floats:
+        """(blocks, members) MW on a day, or (days, blocks, members) on several."""
+        return np.take(self.shapes[days], self.column, axis=-1) * self.scale_mw
+
+
+@dataclass(frozen=True)
+class Forecasted:
+    """What happened, and what was expected. Each pair is day-ahead, then hour-ahead; see `Forecast`."""
+
+    actual: Track
+    point: tuple[Track, Track]
+    cheapest: tuple[Track, Track]
+    naive: tuple[Track, Track]
+    models: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class World:
+    """Only the operator, the REMC and the accounts read its series. Traders see what those publish.
+
+    Attributes:
+        scenario: with its frictions applied.
+        available: (days, blocks, conventional units).
+        renewable_mean_mw: each wind and solar plant's output before the run.
+    """
+
+    scenario: Scenario
+    seed: int
+    calendar: Calendar
+    topology: Topology
+    fleet: Fleet
+    parties: Parties
+    demand: Forecasted
+    renewable: Forecasted
+    available: Bools
+    renewable_mean_mw: Floats
+    strategies: dict[str, type[Strategy]]
+    notices: tuple[str, ...]
+
+    @cached_property
+    def deviation_rules(self) -> Rules:
+        return _deviation_rules(self.scenario)
+
+    def available_lately(self, day: int) -> Bools:
+        """For each block of a day, which units were available when its hour-ahead gate closed."""
+        lag = self.calendar.hour_ahead_lag
+        return np.vstack(
+            [self.available[day - 1, -lag:] if day else self.available[0, [0] * lag], self.available[day, :-lag]]
+        )
+
+    def totals_mw(self, first_day: int, *, forecast: bool) -> dict[str, Floats]:
+        """All demand, solar and wind in each block from a day on: as forecast a day ahead, or as it was."""
+        demand, renewable = (each.point[0] if forecast else each.actual for each in (self.demand, self.renewable))
+        solar = self.fleet.is_kind("solar")[self.fleet.renewable]
+        parts = {"demand_mw": (demand, True), "solar_mw": (renewable, solar), "wind_mw": (renewable, ~solar)}
+        return {
+            name: (track.shapes[first_day:] @ np.bincount(track.column, track.scale_mw * members)).ravel()
+            for name, (track, members) in parts.items()
+        }
+
+
+def build_world(inputs: Inputs, seed: int) -> World:
+    """Draw the weather and outages, and make every forecast that does not depend on the design."""
+    scenario, calendar = without_frictions(inputs.scenario), inputs.calendar
+    topology = Topology.of(scenario, inputs.grid)
+    plants = sited_plants(scenario, topology, buses_apply(inputs.scenario))
+    green = [plant for plant in plants if plant.kind in ("wind", "solar")]
+    shapes = Shapes(inputs, seed, green)
+    demand_share = topology.discom_demand_share
+    demands = [shapes.demand(discom.name, share) for discom, share in zip(scenario.discoms, demand_share, strict=True)]
+    outputs = [shapes.output(plant, plant.bus or 0) for plant in green]
+    demand_mw = np.array([mw for _, mw in demands])
+    usual_output = np.array([shapes.reference(shape.values).mean() for shape in outputs])
+
+    if scenario.profiles.renewable_share is not None:
+        wanted_mw = scenario.profiles.renewable_share * sum(shapes.reference(s.values).mean() * mw for s, mw in demands)
+        scale = wanted_mw / (usual_output @ [plant.capacity_mw for plant in green] or wanted_mw)
+        plants = plants[: len(plants) - len(green)] + [resized(plant, scale) for plant in green]
+    topology, sized = topology.sized(demand_mw.sum())
+    fleet = build_fleet(plants, scenario, topology, calendar)
+    forecaster = _Forecaster(scenario, calendar, seed)
+    demand = forecaster.run([shape for shape, _ in demands], [row.forecaster for row in scenario.discoms], demand_mw)
+    renewable = forecaster.run(outputs, [plant.forecaster for plant in green], fleet.capacity_mw[fleet.renewable])
+    available = np.ones((calendar.days, calendar.blocks, fleet.conventional.stop), dtype=bool)
+    for unit, plant in enumerate(plants[fleet.conventional]):
+        outage_share = scenario.plant_value(plant, "outage_share")
+        available[:, :, unit] = availability(seed, plant.name, outage_share, scenario.operator.repair_h, calendar)
+    return World(
+        scenario=scenario,
+        seed=seed,
+        calendar=calendar,
+        topology=topology,
+        fleet=fleet,
+        parties=build_parties(scenario, fleet, demand_share, demand_mw),
+        demand=demand,
+        renewable=renewable,
+        available=available,
+        renewable_mean_mw=usual_output * fleet.capacity_mw[fleet.renewable],
+        strategies=dict(STRATEGIES),
+        notices=(*inputs.notices, *shapes.notices, *sized, *forecaster.notices, *_misfit(fleet, demand_mw.sum())),
+    )
+
+
+def _deviation_rules(scenario: Scenario) -> Rules:
+    return scenario.deviation.bands or RULES[scenario.deviation.rules]
+
+
+def _misfit(fleet: Fleet, demand_mw: float) -> list[str]:
+    if 0.8 * demand_mw <= (capacity_mw := fleet.capacity_mw.sum()) <= 6 * demand_mw:
+        return []
+    return [f"The fleet has {capacity_mw:,.0f} MW for a mean demand of {demand_mw:,.0f} MW. See demand.mean_mw."]
+
+
+class _Forecaster:
+    """Runs each model once on each shape."""
+
+    def __init__(self, scenario: Scenario, calendar: Calendar, seed: int) -> None:
+        self.scenario, self.calendar, self.seed = scenario, calendar, seed
+        self.notices: dict[str, None] = {}
+
+    def run(self, shapes: list[Shape], own_models: list[str | None], scale_mw: Floats) -> Forecasted:
+        scenario, calendar = self.scenario, self.calendar
+        models = [own or getattr(scenario.forecasts, shape.kind) for shape, own in zip(shapes, own_models, strict=True)]
+        if not scenario.frictions.forecast_error:
+            models = ["perfect"] * len(models)
+        keys = [(shape.key, model) for shape, model in zip(shapes, models, strict=True)]
+        jobs = dict(zip(keys, shapes, strict=True))
+        column = np.array([list(jobs).index(key) for key in keys], dtype=np.int64)
+
+        def track(series: list[Floats]) -> Track:
+            stacked = np.array(series).reshape(len(series), calendar.days, calendar.blocks)
+            return Track(np.ascontiguousarray(stacked.transpose(1, 2, 0)), column, scale_mw)
+
+        day, hour = ([self._one(shape, model, gate) for (_, model), shape in jobs.items()] for gate in (False, True))
+        point, cheapest, naive = (
+            (track([getattr(each, part) for each in day]), track([getattr(each, part) for each in hour]))
+            for part in ("point", "cheapest", "naive")
+        )
+        return Forecasted(track([shape.values for shape in jobs.values()]), point, cheapest, naive, tuple(models))
+
+    def _one(self, shape: Shape, model: str, hour_ahead: bool) -> Forecast:
+        calendar, rules = self.calendar, _deviation_rules(self.scenario).on(self.calendar.start)
+        chosen = model if self.scenario.frictions.forecast_error else None
+        made = forecast(shape, chosen, hour_ahead, calendar, rules, self.seed)
+        if made.naive_until > calendar.first_reported:
+            until = calendar.date(made.naive_until)
+            self.notices[f"There is too little history for {model}, so its forecasts are naive before {until}."] = None
+        return made

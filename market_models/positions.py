@@ -1,0 +1,86 @@
+"""Who answers for which resource in a billing period."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from market_models.arrays import Bools, Floats, Ints
+
+NOBODY = -1
+
+
+@dataclass(frozen=True)
+class Stakes:
+    """Shares of wind and solar plants, each sold in one way. A plant's shares add up to 1.
+
+    Attributes:
+        plant: counted among the wind and solar plants.
+        share: of the plant's output.
+        buyer: the party that has it under contract, or `NOBODY` for a merchant stake.
+        brp: the party that pools it, or `NOBODY`.
+        rate_rs_per_mwh: the contract's rate; NaN for a merchant stake.
+        fee_rs_per_mwh: what the plant pays the BRP.
+        feed_in: whether the rate is a feed-in tariff.
+    """
+
+    plant: Ints
+    share: Floats
+    buyer: Ints
+    brp: Ints
+    rate_rs_per_mwh: Floats
+    fee_rs_per_mwh: Floats
+    feed_in: Bools
+
+    @cached_property
+    def contracted(self) -> Bools:
+        return self.buyer != NOBODY
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The market's resources: first the units (conventional, then batteries), then the stakes, then the loads.
+
+    Attributes:
+        parties: how many there are.
+        party: who trades each resource.
+        location: where each resource is.
+        units: how many resources are units.
+        stakes: the wind and solar stakes.
+        stake_bearer: who is settled on each stake's forecast error.
+        stake_receiver: who takes each contracted stake into its schedule: the buyer, or the DISCOM supplying it.
+        load_share: (DISCOMs, loads), the share of the demand on each DISCOM's wires that is in each load.
+        load_mean_mw: the usual size of each load.
+        load_of: (cohorts, DISCOMs + 1), the load through which each supplier serves each cohort, or `NOBODY`. The last
+            supplier is the cohort itself.
+        load_is_bulk: whether each load is a bulk consumer on open access.
+    """
+
+    parties: int
+    party: Ints
+    location: Ints
+    units: int
+    stakes: Stakes
+    stake_bearer: Ints
+    stake_receiver: Ints
+    load_share: Floats
+    load_mean_mw: Floats
+    load_of: Ints
+    load_is_bulk: Bools
+
+    @cached_property
+    def resources(self) -> int:
+        return len(self.party)
+
+    @cached_property
+    def stake_resources(self) -> Ints:
+        return self.units + np.arange(len(self.stakes.plant))
+
+    @cached_property
+    def load_resources(self) -> Ints:
+        return np.arange(self.units + len(self.stakes.plant), self.resources)
+
+    @cached_property
+    def stake_is_netted(self) -> Bools:
+        """Whether a stake's error is netted in a buyer's deviation, rather than settled by its own bands."""
+        return np.isin(self.stake_bearer, self.party[self.load_resources])
