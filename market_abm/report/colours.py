@@ -1,0 +1,26 @@
+"""Colours that stay apart for readers with colour blindness, and mean the same on every page."""
+
+from collections.abc import Iterable
+from itertools import cycle
+
+INK, GREY = "#1f2933", "#8a94a0"
+PALETTE = ("#0072b2", "#009e73", "#56b4e9", "#e69f00", "#d55e00", "#cc79a7", "#5b3f99", "#6b7280")
+_SPARE = ("#8c510a", "#882255", "#999933", "#117733", "#332288", "#44aa99")
+_DESIGNS = (
+    *("energy_pool", "renewable_pool", "brp_contracts", "discom_contracts"),
+    *("wheeling", "open_access", "flexible_bilateral", "status_quo"),
+)
+
+
+def design_colours(designs: Iterable[str]) -> dict[str, str]:
+    """A built-in design keeps its colour whatever it is compared with. Users' own take spare colours in turn."""
+    fixed, spare = dict(zip(_DESIGNS, PALETTE, strict=True)), cycle(_SPARE)
+    return {design: fixed.get(design) or next(spare) for design in designs}
+
+
+def faded(colour: str, opacity: float) -> str:
+    """
+    >>> faded("#0072b2", 0.2)
+    'rgba(0,114,178,0.2)'
+    """
+    return f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},{opacity})"
