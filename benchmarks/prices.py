@@ -143,7 +143,7 @@ def iex(folder: Path, choose: Choose) -> Lines:
 def between_training_weeks(prices: pd.Series, known: pd.DataFrame, model: str) -> pd.DataFrame:
     """The thesis's protocol: one fit on every day but the 18th to the 24th of each month, which are the test.
 
-    It is no forecast, as the model has learnt from the weeks after the one it is tested on. No test price is learnt.
+    It is no forecast, as the model has learnt from the weeks after the one it is tested on. The fit sees no test price.
     """
     timeline = make_timeline(prices, known, kind="price", horizon=1)
     tested = (timeline.times.day >= 18) & (timeline.times.day <= 24)

@@ -10,6 +10,7 @@ import xgboost
 from forecasters.contract import Forecaster, training_rows
 from forecasters.ensemble.quantile_networks import LEVELS, MEDIAN, QuantileNetworks
 from forecasters.errors import ForecastError
+from forecasters.price.hedge import pull_to_net_load
 from forecasters.price.inputs import Inputs
 from forecasters.price.online_ridge import Lessons, OnlineRidge
 from forecasters.timeline import Floats, Ints, Timeline
@@ -18,6 +19,7 @@ _MOST_ROWS = 50_000
 _HALF_LIFE_DAYS = 600
 _PENALTY = 1.5
 _SHARED_PENALTY_DAYS = 3000
+_POOLING_DAYS = 10
 _NOISE = 0.08
 _SHARED_NOISE = 20
 _MOST_ROWS_SEEN = 360_000
@@ -29,6 +31,7 @@ class PriceEnsemble(Forecaster):
     """A robust linear model for each hour, small quantile networks and boosted trees, on a price scale set each day.
 
     The networks and trees learn only in `fit`. The linear models go on learning in `predict`, as each day is seen.
+    With known columns, the result is drawn toward `NetLoad`'s when the history is short, or that has done better.
 
     Attributes:
         networks: how many learn the price, and how many more learn what the linear models miss.
@@ -55,8 +58,13 @@ class PriceEnsemble(Forecaster):
         # heavier penalty, blurred for the networks and hidden from the trees.
         penalties = _PENALTY * (1 + np.append(inputs.shared, False) * _SHARED_PENALTY_DAYS / days)
         small_miss = _mean_size(lessons.outputs) / 2
-        self.ridge_ = OnlineRidge.of(replace(lessons, weights=lessons.weights * freshness), penalties, small_miss)
-        self.learnt_rows_ = len(history)
+        self.ridge_ = OnlineRidge.of(
+            replace(lessons, weights=lessons.weights * freshness),
+            penalties,
+            small_miss,
+            0.01 + (_POOLING_DAYS / days) ** 2,
+        )
+        self.learnt_rows_, self.doubt_ = len(history), days / 15
         linear = self.ridge_.predict(lessons.inputs, lessons.hours)
         outputs = np.where(lessons.beyond_limit(linear), linear, lessons.outputs)
         typical_miss = _mean_size(outputs - linear)
@@ -97,7 +105,11 @@ class PriceEnsemble(Forecaster):
         quantiles = 0.6 * direct + 0.4 * corrected
         centre = inputs.base + 0.7 * quantiles[:, MEDIAN - 1 : MEDIAN + 2].mean(axis=1) + 0.3 * boosted
         offsets = (quantiles - quantiles[:, [MEDIAN]]) @ _between_levels(levels)
-        return inputs.warp.price(centre[:, None] + offsets)[np.searchsorted(every, rows)]
+        prices = inputs.warp.price(centre[:, None] + offsets)
+        if timeline.known.shape[1]:
+            pull = pull_to_net_load(timeline, every, inputs.warp.price(centre), np.isin(every, new), self.doubt_)
+            prices = inputs.warp.within_limits(prices + pull[:, None])
+        return prices[np.searchsorted(every, rows)]
 
     def _learn_along(self, timeline: Timeline, rows: Ints, inputs: Inputs, waiting: Ints) -> Floats:
         """The linear forecast of each day, after learning those of `rows[waiting]` that are seen at its start."""

@@ -55,7 +55,8 @@ class Inputs:
         plain += [_weekday_step(timeline, prices, rows, warp), *_bends(timeline.weekday[rows], days, warp)]
         plain += _step_inputs(timeline, prices, rows, warp)
         values = np.column_stack([shared_scores, unrest, own_scores, *plain])
-        base = 0.7 * own_scores[:, 0] + 0.3 * own_scores[:, 1]
+        # The first two of `own` are the last day's price and the week's median, and the last four are moved prices.
+        base = own_scores[:, -4:-1] @ [0.2, 0.3, 0.5] if timeline.known.shape[1] else own_scores[:, :2] @ [0.7, 0.3]
         if timeline.steps_ahead is not None:
             near = np.exp(-((timeline.steps_ahead / steps_in(timeline, 3)) ** 2))
             base += near * (shared_scores[:, 0] - base)

@@ -9,7 +9,7 @@ import numpy as np
 from forecasters.timeline import Floats, Ints
 
 _HOURS = 24
-_SHARING = np.exp(-np.abs(np.arange(_HOURS)[:, None] - np.arange(_HOURS)) / 0.7) + 0.01
+_SHARING = np.exp(-np.abs(np.arange(_HOURS)[:, None] - np.arange(_HOURS)) / 0.7)
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,19 @@ class OnlineRidge:
     Attributes:
         penalties: for each input, in rows.
         small_miss: misses below this count as squares, and larger ones by their size.
+        pooling: the weight that each hour gives to every hour's rows.
         sums: for each hour, the weighted products of the inputs with themselves and, last, with the output.
     """
 
     penalties: Floats
     small_miss: float
+    pooling: float
     sums: Floats
 
     @classmethod
-    def of(cls, lessons: Lessons, penalties: Floats, small_miss: float, passes: int = 3) -> Self:
+    def of(cls, lessons: Lessons, penalties: Floats, small_miss: float, pooling: float, passes: int = 3) -> Self:
         """Reweight the rows `passes` times, which moves the fit from the mean toward the median."""
-        model = cls(penalties, small_miss, np.zeros((_HOURS, len(penalties), len(penalties) + 1)))
+        model = cls(penalties, small_miss, pooling, np.zeros((_HOURS, len(penalties), len(penalties) + 1)))
         for _ in range(passes):
             model = model.updated(lessons, kept=0.0)
         return model
@@ -71,5 +73,5 @@ class OnlineRidge:
     @cached_property
     def slopes(self) -> Floats:
         """Shape (hours, inputs)."""
-        sums = np.tensordot(_SHARING, self.sums, 1)
+        sums = np.tensordot(_SHARING + self.pooling, self.sums, 1)
         return np.linalg.solve(sums[..., :-1] + np.diag(self.penalties), sums[..., -1:])[..., 0]

@@ -58,7 +58,11 @@ class Warp:
 
     def price(self, scores: Floats) -> Floats:
         """Scores as prices, within the floor and the cap."""
-        return np.clip(self._interpolate(scores, self.scores, self.prices).T, self.floor, self.cap).T
+        return self.within_limits(self._interpolate(scores, self.scores, self.prices))
+
+    def within_limits(self, prices: Floats) -> Floats:
+        """Prices held between the floor and the cap."""
+        return np.clip(prices.T, self.floor, self.cap).T
 
     def _interpolate(self, values: Floats, source: Floats, image: Floats) -> Floats:
         spans = enumerate(pairwise(self.edges))
