@@ -32,7 +32,8 @@ class MarketModel(mesa.Model):
         self.exchange = PowerExchange(self)
         self.generators, self.traders = self._make_traders()
         first_day = world.calendar.first_traded
-        self.billing = Billing(world, design, float(self.exchange.prices.merit_order_price(first_day).mean()))
+        opening = self.operator.outlook(first_day, world.scenario.operator.loss_share, hour_ahead=False)
+        self.billing = Billing(world, design, float(self.exchange.prices.merit_order_price(opening).mean()))
         self.log = RunLog(world, design.name, {firm.party: firm.strategy_name for firm in self.generators})
         self.today: TradingDay | None = None
         self.today = trade_day_ahead(self, first_day)

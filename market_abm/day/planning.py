@@ -17,6 +17,7 @@ from market_models.gate import Runs
 from market_models.self_commitment import advance_state
 
 _WATER_VALUE_SPREAD = (0.95, 1.1)
+_LEAST_WATER_DAYS = 0.5
 _SHORTEST_RUN_OFFERED_H = 3
 _MOST_RUNS_OFFERED = 4
 
@@ -53,12 +54,17 @@ class UnitPlanner:
         return UnitPlan(state, on, np.zeros(on.shape, dtype=bool), cost, has_water)
 
     def _water_value(self, unit: int, water_mwh: float, price: Floats) -> tuple[float, Bools]:
-        """The price in the last block that tomorrow's ration would fill, and the blocks that all the water could."""
+        """The price in the last block that tomorrow's ration would fill, and the blocks that all the water could.
+
+        The value is raised while the reservoir is low and lowered while it is high, which corrects forecast errors.
+        """
         inflow_mwh = self._assets.fleet.inflow_mwh[unit]
         block_mwh = max(self._limits.capacity_mw[unit] * self._block_h, 1e-12)
         ration_mwh = inflow_mwh + (water_mwh - USUAL_WATER_DAYS * inflow_mwh) / USUAL_WATER_DAYS
         dearest = np.argsort(-price, kind="stable")
         value = np.append(price[dearest], 0.0)[min(int(ration_mwh / block_mwh), len(price))]
+        if inflow_mwh:
+            value *= np.sqrt(USUAL_WATER_DAYS / max(water_mwh / inflow_mwh, _LEAST_WATER_DAYS))
         return value, dearest.argsort() + 1 <= (water_mwh + inflow_mwh) / block_mwh
 
     def offers(self, plan: UnitPlan, on: Bools, upper_mw: Floats) -> tuple[Floats, Floats]:

@@ -42,6 +42,10 @@ class RealTime:
         run, losses_mw = self._balance(today, grid, plants, load_mw)
         shed_share = ratio(sum_by(run.shed_mw, network.bus_area, network.areas), area_mw)
 
+        cut_off_mw = world.demand.actual[today.day] @ positions.load_share * network.cut_off_share[area]
+        shed_ahead_mw = (
+            sum_by(np.maximum(wanted_mw - drawn_mw - cut_off_mw, 0.0), area, network.areas) @ network.load_weights
+        )
         started = on & ~np.vstack([assets.state_blocks > 0, on[:-1]]) & fleet.limits.slow
         assets.state_blocks = advance_state(assets.state_blocks, on)
         assets.output_mw, assets.stock_mwh = run.output_mw[-1], run.stock_mwh[-1]
@@ -56,6 +60,7 @@ class RealTime:
             wanted_mw=wanted_mw,
             served_mw=drawn_mw * (1 - shed_share[:, area]),
             losses_mw=losses_mw,
+            bus_demand_mw=load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None] + shed_ahead_mw,
             imbalance_mw=imbalance_mw,
             frequency_hz=np.clip(50 + ratio(imbalance_mw, bias_mw_per_hz), *_FREQUENCY_RANGE_HZ),
             up_rs_per_mwh=plants.up_rs_per_mwh,

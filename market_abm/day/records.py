@@ -101,6 +101,7 @@ class TradingDay:
     terms: Terms
     gate: Gate
     plan: UnitPlan
+    expected_price: Callable[[str | None], Floats]
     forward_rs_per_mwh: float
     asked_rs_per_mwh: Floats
     cost_price_rs_per_mwh: Floats
@@ -154,6 +155,7 @@ class Metered:
         renewable_mw: what each wind and solar plant could have given.
         wanted_mw: (blocks, loads), less what consumers gave up at the price.
         served_mw: (blocks, loads).
+        bus_demand_mw: (blocks, buses), what live buses wanted, with the losses.
         imbalance_mw: the surplus before the operator acted.
         up_rs_per_mwh: each plant's adjustment bid to give more.
         down_rs_per_mwh: and to give less.
@@ -167,6 +169,7 @@ class Metered:
     wanted_mw: Floats
     served_mw: Floats
     losses_mw: Floats
+    bus_demand_mw: Floats
     imbalance_mw: Floats
     frequency_hz: Floats
     up_rs_per_mwh: Floats

@@ -14,23 +14,26 @@ from market_models.self_commitment import plan_running
 def secure(world: World, plan: UnitPlan, outlook: Outlook, storage_mw: Floats) -> UnitPlan:
     """Start the cheapest idle units, first for each area that cannot import enough and then for the whole system.
 
-    Units dearer than the exchange's cap count as reserve, since the operator can call them.
+    Units dearer than the exchange's cap count as reserve, but not toward the forecast demand itself.
     """
     fleet, network = world.fleet, outlook.network
     limits, area = fleet.limits, network.bus_area[fleet.bus]
     if not (limits.slow & (outlook.available & ~plan.on).any(axis=0)).any():
         return plan
-    margin = (1 + outlook.loss_share) * (1 + world.scenario.operator.reserve_share)
-    need_mw = sum_by(outlook.demand_mw * margin, world.topology.discom_area, network.areas)
-    _, upper_mw = limits.follow(plan.on, outlook.available, plan.state_blocks)
-    need_mw -= sum_by(np.hstack([upper_mw * plan.has_water, storage_mw, outlook.renewable_mw]), area, network.areas)
+    demand_mw = sum_by(outlook.demand_mw * (1 + outlook.loss_share), world.topology.discom_area, network.areas)
+    upper_mw = limits.follow(plan.on, outlook.available, plan.state_blocks)[1] * plan.has_water
+    dear = fleet.facts.cost_rs_per_mwh > world.scenario.exchange.cap_rs_per_mwh
+    supply_mw = np.hstack([upper_mw * ~dear, storage_mw, outlook.renewable_mw])
+    need_mw = demand_mw - sum_by(supply_mw, area, network.areas)
+    reserve_mw = demand_mw * world.scenario.operator.reserve_share
+    reserve_mw -= sum_by(upper_mw * dear, area[fleet.conventional], network.areas)
 
     on, unit_area = plan.on.copy(), area[fleet.conventional]
     merit_order = [unit for unit in np.argsort(fleet.facts.cost_rs_per_mwh, kind="stable") if limits.slow[unit]]
     for inside in [*np.eye(network.areas, dtype=bool), np.ones(network.areas, dtype=bool)]:
-        import_mw = network.atc_mw[~inside][:, inside].sum()
+        room_mw = network.atc_mw[~inside][:, inside].sum() - np.maximum(reserve_mw[:, inside].sum(axis=1), 0.0)
         for unit in merit_order:
-            short = need_mw[:, inside].sum(axis=1) - import_mw > DUST_MW
+            short = need_mw[:, inside].sum(axis=1) - room_mw > DUST_MW
             if not short.any():
                 break
             if inside[unit_area[unit]] and (short & ~on[:, unit] & outlook.available[:, unit]).any():

@@ -1,5 +1,6 @@
 """The two gates: day-ahead at 10:00 on the day before, and hour-ahead before each block."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING
@@ -28,17 +29,23 @@ def trade_day_ahead(model: "MarketModel", day: int) -> TradingDay:
     world, billing, prices = model.world, model.billing, model.exchange.prices
     scenario, fleet = world.scenario, world.fleet
     outlook = model.operator.outlook(day, billing.loss_share, hour_ahead=False)
+    expected = prices.for_day(outlook)
 
     @cache
     def owners_expect() -> Floats:
         price = np.empty(outlook.available.shape)
-        for firm in model.generators:
-            price[:, firm.units] = prices.expected(day, firm.price_forecaster)[:, None]
+        if model.design.planned_by_merit_order:
+            price[:] = prices.merit_order_price(outlook)[:, None]
+        else:
+            for firm in model.generators:
+                price[:, firm.units] = expected(firm.price_forecaster)[:, None]
         return price
 
     plan = model.planner.plan(outlook, model.today, owners_expect)
     running = fleet.limits.follow(plan.on, outlook.available, plan.state_blocks)
-    orders = _shaded(model, day, _call_for_orders(model, outlook, billing.positions, plan, running, None))
+    orders = _call_for_orders(model, outlook, billing.positions, plan, running, expected, None)
+    if scenario.exchange.pricing == "pay_as_bid":
+        orders = _shaded(orders, expected(None), scenario.exchange.pay_as_bid_shading)
     obligation_share, buy_out = obligation_on(world.calendar.date(day), scenario.rpo)
     gate = Gate(
         rules=scenario,
@@ -50,7 +57,7 @@ def trade_day_ahead(model: "MarketModel", day: int) -> TradingDay:
         obligation_share=obligation_share,
         buy_out_rs_per_mwh=buy_out,
         certificate_rs_per_mwh=billing.obligations.certificate_rs_per_mwh,
-        expected_price=partial(prices.expected, day),
+        expected_price=partial(expected, None),
         rng=stream(world.seed, "search", world.calendar.date(day).toordinal()),
     )
     ledger, runs = Ledger(len(world.parties), world.calendar.block_h), model.planner.runs(plan, outlook, owners_expect)
@@ -64,6 +71,7 @@ def trade_day_ahead(model: "MarketModel", day: int) -> TradingDay:
         terms=billing.terms,
         gate=gate,
         plan=plan,
+        expected_price=expected,
         forward_rs_per_mwh=billing.forward_rs_per_mwh,
         asked_rs_per_mwh=orders.price_rs_per_mwh,
         cost_price_rs_per_mwh=cost_price,
@@ -89,7 +97,9 @@ def trade_hour_ahead(model: "MarketModel", today: TradingDay, tomorrow: TradingD
     outlook = model.operator.outlook(today.day, today.outlook.loss_share, hour_ahead=True)
     running = model.world.fleet.limits.follow(today.plan.through(tomorrow), outlook.available, assets.seen_state_blocks)
     assets.seen_state_blocks = advance_state(assets.seen_state_blocks, running[0])
-    orders = _call_for_orders(model, outlook, today.positions, today.plan, running, today.day_ahead)
+    orders = _call_for_orders(
+        model, outlook, today.positions, today.plan, running, today.expected_price, today.day_ahead
+    )
     storage = model.world.fleet.storage
     battery = (orders.resource >= storage.start) & (orders.resource < storage.stop)
     orders = orders.priced(np.where(battery, orders.price_rs_per_mwh, today.asked_rs_per_mwh))
@@ -103,6 +113,7 @@ def _call_for_orders(
     positions: Positions,
     plan: UnitPlan,
     running: tuple[Bools, Floats],
+    expected_price: Callable[[str | None], Floats],
     day_ahead: Trade | None,
 ) -> Orders:
     """Gather every trader's orders, the generators' first."""
@@ -112,17 +123,14 @@ def _call_for_orders(
         positions,
         *model.planner.offers(plan, *running),
         tightness=outlook.net_demand_mw / np.maximum(capacity_mw, 1e-9),
-        expected_price=partial(model.exchange.prices.expected, outlook.day),
+        expected_price=expected_price,
         day_ahead=day_ahead,
     )
     orders = Orders.join([orders for trader in model.traders for orders in trader.orders(call)])
     return orders.priced(np.maximum(orders.price_rs_per_mwh, model.world.scenario.exchange.floor_rs_per_mwh))
 
 
-def _shaded(model: "MarketModel", day: int, orders: Orders) -> Orders:
+def _shaded(orders: Orders, expected_rs_per_mwh: Floats, shading: float) -> Orders:
     """Paid as they bid, sellers lift their offers toward the price that they expect."""
-    rules = model.world.scenario.exchange
-    if rules.pricing != "pay_as_bid":
-        return orders
-    room = np.maximum(model.exchange.prices.expected(day)[:, None] - orders.price_rs_per_mwh, 0.0)
-    return orders.priced(orders.price_rs_per_mwh + rules.pay_as_bid_shading * room * orders.sells)
+    room = np.maximum(expected_rs_per_mwh[:, None] - orders.price_rs_per_mwh, 0.0)
+    return orders.priced(orders.price_rs_per_mwh + shading * room * orders.sells)

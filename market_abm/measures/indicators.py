@@ -20,6 +20,10 @@ def summarise(log: RunLog) -> dict[str, Any]:
     row: dict[str, Any] = {"design": log.design, "seed": log.world.seed}
     for measure in (_prices, _tariffs, _production, _reliability, _grid, _competition, _money, _profits):
         row |= {name: float(value) for name, value in measure(log).items()}
+    if log.world.scenario.planner:
+        from market_abm.measures.planner import against_planner
+
+        row |= against_planner(log)
     return row
 
 

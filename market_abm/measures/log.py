@@ -21,6 +21,7 @@ class RunLog:
 
     Attributes:
         strategies: by generator's party.
+        charge_mwh: for each reported day, the batteries' charge at its start and end.
         sums: totals over the reported days.
         periods: a record for each billing period that closed on a reported day.
     """
@@ -30,6 +31,7 @@ class RunLog:
         self.conduct: list[Floats] = []
         self.quotes: defaultdict[str, list[Quotes]] = defaultdict(list)
         self.payments: list[tuple[Any, ...]] = []
+        self.charge_mwh: list[Floats] = []
         self.periods: list[dict[str, Any]] = []
         self.sums: dict[str, Floats] = {}
         self._blocks: dict[str, Any] = {}
@@ -45,6 +47,7 @@ class RunLog:
             return
         for quotes in today.quotes:
             self.quotes[quotes.market].append(quotes)
+        self.charge_mwh.append(metered.run.stock_mwh[[0, -1], self.world.fleet.storage])
         self.payments.append(today.ledger.rows())
         if billed.period is not None:
             self.periods.append({"day": calendar.date(today.day), **billed.period})
@@ -81,7 +84,7 @@ class RunLog:
             "vm_max_pu": grid.vm_max_pu,
             "ac_loading_share": grid.loading_share,
             "orpd_saved_mw": grid.saved_mw,
-        }
+        } | ({"bus_demand_mw": metered.bus_demand_mw} if self.world.scenario.planner else {})
 
     def _totals(self, today: TradingDay, metered: Metered, deviations: Deviations, billed: Billed) -> dict[str, Floats]:
         fleet, ledger, positions, output_mw = self.world.fleet, today.ledger, today.positions, metered.run.output_mw

@@ -66,7 +66,7 @@ class Scenario(MarketRules):
     ideal: bool = False
     """Switch every friction off."""
     planner: bool = False
-    """Also find what a central planner with perfect foresight would have spent. It takes a minute or so."""
+    """Also find what a central planner with perfect foresight would have spent. It is slow."""
 
     plants: tuple[Plant, ...] = Field(
         default_factory=partial(built_in_rows, "plants"), min_length=1, max_length=MOST_PLANTS

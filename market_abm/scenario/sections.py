@@ -121,7 +121,7 @@ class Operator(Section):
     """The value of lost load."""
     loss_share: LossShare = 0.02
     """Transmission losses that buyers schedule for, until the first billing period has measured them."""
-    frequency_bias_share_per_hz: Annotated[float, Field(ge=0.001, le=100)] = 0.35
+    frequency_bias_share_per_hz: Annotated[float, Field(ge=0.001, le=100)] = 0.5
     """The imbalance, as a share of demand, that moves the frequency by 1 Hz."""
     repair_h: Annotated[float, Field(ge=1, le=500)] = 48
     """The mean length of a forced outage."""
@@ -138,6 +138,8 @@ class Forecasts(Section):
     """The REMC's forecaster of solar."""
     price: Name = "net-load"
     """The traders' forecaster of the day-ahead price, fitted on the prices cleared so far."""
+    merit_order_weight: Share = 0.5
+    """The weight that traders give to the merit order's price, beside that forecaster's."""
     history_days: Annotated[int, Field(ge=14, le=1500)] = 35
     """The days before the warm-up on which forecasters learn."""
     weather_error_scale: Annotated[float, Field(ge=0, le=10)] = 1

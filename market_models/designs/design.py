@@ -20,6 +20,8 @@ class Design:
         venue: the main market.
         retail: who supplies consumers.
         open_access: whether bulk consumers may leave their DISCOM and trade for themselves.
+        planned_by_merit_order: whether units are started, and water is valued, by the merit order rather than by
+            their owners' price forecasts, as for units paid their cost under contract.
     """
 
     name: str
@@ -29,3 +31,4 @@ class Design:
     venue: Venue = field(default_factory=Pool)
     retail: Retail = field(default_factory=Monopoly)
     open_access: bool = False
+    planned_by_merit_order: bool = False

@@ -10,4 +10,5 @@ STATUS_QUO = replace(
     name="status_quo",
     summary="Each DISCOM schedules its own long-term contracts, and the exchange trades what is left.",
     nominations=(SelfScheduling(),),
+    planned_by_merit_order=True,
 )
