@@ -15,12 +15,13 @@ MISSING = "\N{EN DASH}"
 
 @dataclass(frozen=True)
 class Cell:
-    """A table's cell or heading with more than text: a small line under it, a colour's dot before it, or a tint."""
+    """A table's cell or heading with more than text: a small line under it, a colour's dot, a tint or a badge."""
 
     text: str
     note: str = ""
     colour: str = ""
     tone: Literal["", "good", "bad"] = ""
+    badge: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,17 @@ class Column:
         '12.3'
         """
         return number(value * self.scale, self.decimals)
+
+
+def rupees(key: str, title: str, largest_rs: float) -> Column:
+    """A column of money, in crore, lakh or rupees to suit its largest amount.
+
+    >>> cost = rupees("cost_rs", "Cost", 2.5e8)
+    >>> cost.show(2.5e8), cost.unit
+    ('25.00', 'Rs crore')
+    """
+    unit, size = ("Rs crore", 1e7) if largest_rs >= 2e7 else ("Rs lakh", 1e5) if largest_rs >= 2e5 else ("Rs", 1)
+    return Column(key, title, unit, 2 if largest_rs < 1000 * size else 0, 1 / size)
 
 
 def number(value: float, decimals: int = 0) -> str:

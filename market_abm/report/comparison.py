@@ -1,26 +1,38 @@
 """The page of a comparison."""
 
-from market_abm.report.blocks import Column, bullets, frame_table
-from market_abm.report.page import Section, page, section
+from datetime import date
+
+from market_abm.report.page import Section, page
+from market_abm.report.runs import Runs
+from market_abm.report.sections.answer import answer
+from market_abm.report.sections.assumptions import assumptions, counted, file_name
+from market_abm.report.sections.competition import competition
+from market_abm.report.sections.dispatch import dispatch
+from market_abm.report.sections.forecasts import forecasts
+from market_abm.report.sections.grid import grid
+from market_abm.report.sections.payments import payments
+from market_abm.report.sections.prices import prices
+from market_abm.report.sections.reliability import reliability
+from market_abm.report.sections.rules import rules
+from market_abm.report.sections.tariffs import tariffs
 from market_abm.results import Results
+
+_SECTIONS = (answer, prices, tariffs, payments, dispatch, grid, reliability, competition, rules, forecasts, assumptions)
 
 
 def render(results: Results) -> str:
     """The whole page."""
-    return page(results.manifest["scenario"]["name"], comparison_sections(results))
+    scenario = results.manifest["scenario"]
+    start = date.fromisoformat(scenario["start"])
+    lead = (
+        f"{counted(len(results.manifest['designs']), 'market design')} simulated for "
+        f"{counted(scenario['days'], 'day')} from {start.day} {start:%B %Y}, "
+        f"on the {file_name(scenario['grid']['case'])} grid"
+    )
+    return page(scenario["name"], comparison_sections(results), lead=lead)
 
 
 def comparison_sections(results: Results) -> list[Section]:
     """Its sections, for a page that adds its own."""
-    columns = [
-        Column("mean_price_rs_per_mwh", "Price", "Rs/MWh"),
-        Column("tariff_rs_per_kwh", "Tariff", "Rs/kWh", 2),
-        Column("production_cost_rs", "Production cost", "Rs crore", 2, 1e-7),
-        Column("congested_share", "Congested", "% of blocks", 1, 100),
-        Column("unserved_mwh", "Unserved", "MWh", 1),
-    ]
-    means = results.summary.groupby("design", sort=False).mean().reset_index()
-    return [
-        section("The designs compared", frame_table(means, {"design": "Design"}, columns)),
-        section("Assumptions", bullets(results.manifest["notices"])),
-    ]
+    runs = Runs(results)
+    return [make(runs) for make in _SECTIONS]
