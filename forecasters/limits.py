@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from forecasters.features import recent_mean, steps_in
 from forecasters.timeline import Floats, Ints, Timeline, take
 
 _NIGHT_DAYS = 14
-_DARK_SHARE_OF_PEAK = 0.001
+_DARK_SHARE_OF_PEAK = 1e-6
+_LEAST_DARK_SHARE_OF_TIME = 0.33
 _DIM_SHARE_OF_PEAK = 0.02
 _REPEATS_OF_A_CAP = 10
 
@@ -38,13 +40,22 @@ def physical_limits(timeline: Timeline, rows: Ints) -> tuple[Floats, Floats]:
 
 
 def is_night(timeline: Timeline, rows: Ints) -> np.ndarray:
-    """Whether each row's time of day has lately been dark, or dim for an hour either side.
+    """Whether each row's time of day has lately been dark.
 
-    The second test is for meters that show a little output all night: it tells that from dawn.
+    Some meters show a little output all night. For those, night is when output is dim for an hour either side.
     """
-    origin, hour = timeline.origin[rows], max(timeline.steps_per_day // 24, 1)
-    dim = _stayed_under(timeline, _DIM_SHARE_OF_PEAK, rows + np.array([[-hour], [0], [hour]]), origin)
-    return _stayed_under(timeline, _DARK_SHARE_OF_PEAK, rows, origin) | dim.all(axis=0)
+    origin, hour = timeline.origin[rows], steps_in(timeline, 1)
+    night = _stayed_under(timeline, _DARK_SHARE_OF_PEAK, rows, origin)
+    dark = np.where(np.isnan(timeline.target), np.nan, ~_lit(timeline, _DARK_SHARE_OF_PEAK))
+    glows = ~(recent_mean(timeline, dark, rows, 24 * _NIGHT_DAYS) >= _LEAST_DARK_SHARE_OF_TIME)
+    if glows.any():
+        nearby = rows + np.array([[-hour], [0], [hour]])
+        night |= glows & _stayed_under(timeline, _DIM_SHARE_OF_PEAK, nearby, origin).all(axis=0)
+    return night
+
+
+def _lit(timeline: Timeline, share_of_peak: float) -> np.ndarray:
+    return timeline.target > share_of_peak * np.fmax(np.fmax.accumulate(timeline.target), 0.0)
 
 
 def _stayed_under(timeline: Timeline, share_of_peak: float, rows: Ints, origin: Ints) -> np.ndarray:
@@ -54,7 +65,7 @@ def _stayed_under(timeline: Timeline, share_of_peak: float, rows: Ints, origin: 
     nothing about the night.
     """
     period, length = timeline.steps_per_day, len(timeline)
-    lit = timeline.target > share_of_peak * np.fmax(np.fmax.accumulate(timeline.target), 0.0)
+    lit = _lit(timeline, share_of_peak)
     lit_so_far = np.cumsum(lit)
     working = lit_so_far > np.concatenate([np.zeros(period), lit_so_far])[:length]
     metered = np.flatnonzero(~np.isnan(timeline.target) & working)

@@ -101,6 +101,8 @@ def _inputs(timeline: Timeline, rows: Ints, weather: Weather) -> tuple[Floats, F
             usual = mean_of_seen(same_time(timeline, column, rows, 7))
             then = take(column, origin) - mean_of_seen(same_time(timeline, column, np.maximum(origin, 0), 7))
         linear += [column[rows] - usual, then * fading]
+        if timeline.kind == "solar":
+            linear.append((column[rows] - usual) * profile / peak)
         calendar.append(column[rows])
     departures = or_else(np.column_stack(linear), 0.0)
     return base, departures, np.column_stack([departures, *calendar])

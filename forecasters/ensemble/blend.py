@@ -30,20 +30,22 @@ class Ensemble(Forecaster):
         trees: boosting rounds of each of two XGBoost models, one on the linear stage's errors and one on the target.
         networks: how many quantile networks are averaged.
         epochs: how often the networks see each independent case.
-        most_rows: a longer history is sampled down to this many rows, favouring recent ones.
+        tree_rows: the trees see a sample of at most this many rows, which favours recent ones.
+        most_rows: rows before the latest this many are not learnt from.
     """
 
     trees: int = 200
     networks: int = 5
     epochs: int = 50
-    most_rows: int = 30_000
+    tree_rows: int = 12_000
+    most_rows: int = 50_000
 
     refit_days: ClassVar[int] = 30
 
     def fit(self, history: Timeline) -> Self:
         rng = np.random.default_rng(self.seed)
         history = _without_glitches(history)
-        rows = training_rows(history)
+        rows = training_rows(history)[-self.most_rows :]
         if history.kind == "solar" and np.count_nonzero(lit := ~is_night(history, rows)) > history.steps_per_day:
             rows = rows[lit]
         self.recipe_ = Recipe.of(history)
@@ -60,7 +62,7 @@ class Ensemble(Forecaster):
 
         age_years = (rows[-1] - rows) / (365 * history.steps_per_day)
         chances = 0.5 ** (age_years / 2)
-        kept = np.argsort(rng.exponential(size=len(rows)) / chances)[: self.most_rows]
+        kept = np.argsort(rng.exponential(size=len(rows)) / chances)[: self.tree_rows]
         cases = min(len(rows) / self.ridge_.rows_a_case, len(kept))
         self.trust_ = cases**2 / (cases**2 + _CASES_FOR_HALF_TRUST**2)
         matrix = xgboost.QuantileDMatrix(np.column_stack([table, linear])[kept], max_bin=_BINS, nthread=1)
