@@ -1,0 +1,65 @@
+"""The columns of the summary that a study's report can show, and how."""
+
+from market_abm.report.blocks import Column
+
+
+def _rupees(key: str, title: str) -> Column:
+    return Column(key, title, "Rs crore", 3, 1e-7)
+
+
+def _percent(key: str, title: str, of: str = "") -> Column:
+    return Column(key, title, f"% of {of}" if of else "%", 1, 100)
+
+
+INDICATORS = {
+    column.key: column
+    for column in (
+        Column("tariff_rs_per_kwh", "Tariff", "Rs/kWh", 3),
+        *(
+            Column(f"{name}_tariff_rs_per_kwh", f"{name.capitalize()} tariff", "Rs/kWh", 3)
+            for name in ("farm", "domestic", "commercial", "industrial", "bulk")
+        ),
+        Column("mean_price_rs_per_mwh", "Price", "Rs/MWh"),
+        Column("midday_price_rs_per_mwh", "Midday price", "Rs/MWh"),
+        Column("evening_price_rs_per_mwh", "Evening price", "Rs/MWh"),
+        Column("price_sd_rs_per_mwh", "Price spread", "Rs/MWh"),
+        Column("certificate_price_rs_per_mwh", "Certificate price", "Rs/MWh"),
+        _percent("cap_share", "At the cap", "blocks"),
+        _rupees("production_cost_rs", "Production cost"),
+        _percent("excess_cost_share", "Cost above merit order"),
+        _percent("renewable_share", "Wind and solar", "generation"),
+        Column("curtailed_mwh", "Curtailed", "MWh", 1),
+        Column("losses_mwh", "Losses", "MWh", 1),
+        Column("co2_t", "CO2", "t"),
+        Column("starts", "Starts", "count", 1),
+        Column("unserved_mwh", "Unserved", "MWh", 1),
+        _percent("loss_of_load_share", "Loss of load", "blocks"),
+        _percent("imbalance_share", "Imbalance", "demand"),
+        _percent("congested_share", "Congested", "blocks"),
+        Column("redispatched_mwh", "Redispatched", "MWh", 1),
+        Column("wholesale_hhi", "Wholesale concentration", "HHI"),
+        Column("retail_hhi", "Retail concentration", "HHI"),
+        _percent("markup_share", "Mark-up"),
+        _percent("switching_share", "Switching", "demand"),
+        Column("open_access_mwh", "Open access", "MWh"),
+        _rupees("discom_lost_sales_rs", "DISCOMs' lost sales"),
+        _rupees("congestion_rent_rs", "Congestion rent"),
+        _rupees("redispatch_cost_rs", "Redispatch cost"),
+        _rupees("deviation_penalty_rs", "Deviation penalties"),
+        _rupees("subsidy_rs", "Subsidy"),
+        _rupees("buy_out_rs", "RPO buy-out"),
+        _rupees("carbon_rs", "Carbon revenue"),
+        _rupees("generator_profit_rs", "Generators' profit"),
+        _rupees("renewable_profit_rs", "Wind and solar's profit"),
+        _rupees("storage_profit_rs", "Storage's profit"),
+        _rupees("brp_profit_rs", "BRPs' profit"),
+        _rupees("discom_profit_rs", "DISCOMs' profit"),
+        _rupees("consumer_bill_rs", "Consumers' bill"),
+        _rupees("unrecovered_fixed_rs", "Fixed costs not recovered"),
+    )
+}
+USUAL = ("tariff_rs_per_kwh", "production_cost_rs", "mean_price_rs_per_mwh", "unserved_mwh", "co2_t")
+# For each of these, the lowest ranks first.
+RANKED = ("tariff_rs_per_kwh", "production_cost_rs", "unserved_mwh", "congested_share", "curtailed_mwh", "co2_t")
+# Load that is not served costs nothing to make, so the gap in cost is read beside the gap in unserved energy.
+EXPLAINED = ("production_cost_rs", "tariff_rs_per_kwh", "unserved_mwh")

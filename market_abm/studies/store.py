@@ -1,0 +1,72 @@
+"""Finished runs on disk, a JSON file to each. The store is only ever added to."""
+
+import json
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from market_abm.errors import InputError
+from market_abm.files.messages import listed
+from market_abm.files.replacing import replacing_file
+
+_MARKER = "market-abm-runs.txt"
+_EXPLANATION = "Finished runs of market-abm studies, kept so that a study can resume. Deleting them loses only time.\n"
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a study keeps of a run.
+
+    Attributes:
+        indicators: its row of the summary.
+        gains_rs: by group and then by party, what it received less what it paid and spent.
+    """
+
+    indicators: dict[str, float]
+    gains_rs: dict[str, dict[str, float]]
+    notices: list[str]
+
+
+class Store:
+    """A folder of runs. One that holds anything but is not marked as a store is refused."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self._folder = Path(folder)
+        if (self._folder / _MARKER).is_file():
+            return
+        if self._folder.exists():
+            if not self._folder.is_dir():
+                raise InputError(f"{folder} is a file, where a folder for runs is needed. Name another with --store.")
+            if others := sorted(entry.name for entry in self._folder.iterdir() if not entry.name.endswith(_MARKER)):
+                raise InputError(
+                    f"{folder} holds files that are not stored runs ({listed(others, most=5)}), so it is left as it "
+                    "is. Name another folder with --store."
+                )
+        self._write(_MARKER, _EXPLANATION)
+        self._write(".gitignore", "*\n")
+
+    def get(self, key: str) -> Record | None:
+        """None if the run is not there, or is damaged."""
+        try:
+            stored = json.loads((self._folder / f"{key}.json").read_bytes())
+            record = Record(**stored["record"])
+            amounts = [
+                *record.indicators.values(),
+                *(rs for group in record.gains_rs.values() for rs in group.values()),
+            ]
+            return record if stored["key"] == key and all(type(each) is float for each in amounts) else None
+        except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+            return None
+
+    def put(self, key: str, record: Record) -> None:
+        self._write(f"{key}.json", json.dumps({"key": key, "record": asdict(record)}))
+
+    def _write(self, name: str, text: str) -> None:
+        with replacing_file(self._folder / name) as draft:
+            draft.write_text(text, encoding="utf-8")
+
+
+def store_beside(out: Path) -> Path:
+    """Results are replaced whole, so their runs are kept next to them and not within."""
+    out = out.resolve() if out.name in ("", "..") else out
+    return out.with_name(f"{out.name}-runs")

@@ -1,0 +1,12 @@
+question: Who gains and who loses if the exchange's price cap moves from Rs 10,000/MWh?
+about: >
+  A low cap holds down the evening price, but keeps units that cost more than the cap out of the market.
+format_version: 1
+designs: [energy_pool, discom_contracts, open_access, flexible_bilateral]
+seeds: 5
+settings:
+  days: 14
+  exchange.cap_rs_per_mwh: 10000
+sweep:
+  exchange.cap_rs_per_mwh: [6000, 8000, 12000, 20000]
+indicators: [evening_price_rs_per_mwh, tariff_rs_per_kwh, cap_share, unserved_mwh, generator_profit_rs]
