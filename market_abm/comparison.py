@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,9 +68,13 @@ def compare(
 
 
 def run_comparison(
-    inputs: Inputs, designs: Sequence[Design], jobs: int | None = None, progress: bool = False
+    inputs: Inputs,
+    designs: Sequence[Design],
+    jobs: int | None = None,
+    progress: bool = False,
+    build: Callable[[Inputs, int], World] = build_world,
 ) -> Results:
-    """`compare`, for inputs that have been read."""
+    """`compare`, for inputs that have been read. `build` makes each seed's world."""
     scenario, names = inputs.scenario, [design.name for design in designs]
     if not names or len(set(names)) < len(names):
         raise InputError("give at least one design, each with a name of its own.")
@@ -84,7 +88,7 @@ def run_comparison(
 
     def tasks() -> Iterator[tuple[World, Design]]:
         for seed in range(scenario.seed, scenario.seed + scenario.seeds):
-            world = build_world(inputs, seed)
+            world = build(inputs, seed)
             for notice in world.notices:
                 if notice not in notices:
                     log.info(notice)
