@@ -21,6 +21,7 @@ from tempfile import TemporaryDirectory
 
 import atheris
 import pandas as pd
+import yaml
 
 with atheris.instrument_imports(include=["market_abm"]):
     from market_abm.errors import InputError
@@ -51,7 +52,7 @@ SCENARIOS = [
 ]
 _AWKWARD = (
     "||-|nan|inf|1e400|-1|0|0.5|24|25|96|100|288|99999999999999999999|1,234|1.234|5%|45670|1736791200|20250230|"
-    "1899-12-30|1900-01-01|2200-12-31|2025-03-30 02:30|2025-10-26 02:00|01/02/03|24:00|00:00|23 - 24|10:00+05:30|"
+    "1899-12-30|1900-01-01|2150-12-31|2025-03-30 02:30|2025-10-26 02:00|01/02/03|24:00|00:00|23 - 24|10:00+05:30|"
     "time|date|block|hour|minute|year|interval_end|mcp|solar|load_mwh|Total|Peak|(MW)|Note: x|#|'=1|\"|\u0663|\u00b2|"
     "null|true|[]|{}|[1, [2]]|*g|&g|\n"
 )
@@ -117,10 +118,12 @@ def table_seeds(folder: Path) -> list[bytes]:
 
 
 def scenario_seeds() -> list[bytes]:
+    """Each setting of the built-in scenario as a file of its own, so that every one gets changed."""
     with atheris.instrument_imports(include=["market_abm"]):
-        import market_abm.scenario  # noqa: F401
-    examples = (Path(__file__).parents[1] / "runs").rglob("*.yaml")
-    return [*(text.encode() for text in SCENARIOS), *(example.read_bytes() for example in sorted(examples))]
+        from market_abm.scenario import load_scenario
+    settings = load_scenario().model_dump(mode="json")
+    parts = ({key: value[:2] if isinstance(value, list) else value} for key, value in settings.items())
+    return [text.encode() for text in (*SCENARIOS, *map(yaml.safe_dump, parts))]
 
 
 def main() -> None:

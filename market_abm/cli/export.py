@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 
 from market_abm.errors import InputError
-from market_abm.files.messages import listed, quoted, suggestion
+from market_abm.files.messages import counted, listed, quoted, suggestion
 
 log = logging.getLogger(__name__)
 
@@ -28,5 +28,5 @@ def run(args: argparse.Namespace) -> None:
         if name not in tables:
             hint = suggestion(name, tables)
             raise InputError(f"{args.results} has no table {quoted(name)}.{hint} Its tables are {listed(tables)}.")
+    log.info("Writing %s to %s.", counted(sum(len(tables[name]) for name in names), "row"), args.out)
     export_tables({name: tables[name] for name in names}, args.out)
-    log.info("Wrote %s to %s.", listed(names), args.out)

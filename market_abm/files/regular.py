@@ -12,6 +12,7 @@ from market_abm.files.messages import counted, listed
 from market_abm.files.resampling import DAY_MINUTES
 from market_models.arrays import Ints
 
+_LONGEST_STEP_DAYS = 27
 _MOST_REVISED_SHARE = 1 / 3
 
 
@@ -83,6 +84,8 @@ def usual_step(index: pd.DatetimeIndex) -> int | None:
 
 def on_regular_index(frame: pd.DataFrame, step: int, source: str) -> pd.DataFrame:
     """The sorted rows of a frame, with a row of NaN for each block that it lacks."""
+    if step > _LONGEST_STEP_DAYS * DAY_MINUTES:
+        raise NotASeriesError(f"{source}: its rows are {step // DAY_MINUTES:,} days apart, too far for a series.")
     daily = step % DAY_MINUTES == 0
     minutes = (frame.index.tz_localize(None) if daily else frame.index).asi8 // (60 * 10**9)
     phases = minutes % step

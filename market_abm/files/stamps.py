@@ -101,7 +101,7 @@ def calendar_date(text: str, day_first: bool) -> dt.date | None:
         year_number, month_number, day_number = map(int, numbers)
         if len(numbers[0]) == 2:
             year_number += 2000 if year_number < 70 else 1900
-        return dt.date(year_number, month_number, day_number) if 1899 <= year_number <= 2200 else None
+        return dt.date(year_number, month_number, day_number) if 1899 <= year_number <= 2150 else None
     except ValueError:
         return None
 

@@ -33,7 +33,7 @@ _NAMED_AS_TIME = re.compile(r"(^|_)(time|timestamp|datetime|date|day|start|from)
 _NAMED_AS_OTHER_TIME = re.compile(r"(^|_)(end|ending|to|updated|created|issued?|published|revised|trade)($|_)")
 _TIME_ALONE = re.compile(r"((start|delivery|local|utc)_)?(date|day|time_?(stamp)?|date_?time)(_(utc|ist|local))?")
 _EXCEL_DAYS_TO_1970 = 25_569
-_SECONDS_RANGE = (-2.3e9, 7.3e9)
+_SECONDS_RANGE = (-2.3e9, 5.7e9)
 
 
 @dataclass
@@ -159,7 +159,7 @@ def _parts(layout: Layout, name: str, day_first: bool | None, within_day: bool) 
     column = layout.columns[name]
     if quick := _machine_written(column):
         if (wild := (quick.date < _SECONDS_RANGE[0]) | (quick.date > _SECONDS_RANGE[1])).any():
-            raise unreadable(layout, name, wild, "a date between 1900 and 2200")
+            raise unreadable(layout, name, wild, "a date between 1900 and 2150")
         return quick
     texts, codes = column.distinct()
     stamps = [split_stamp(text) for text in texts]

@@ -105,7 +105,9 @@ def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
         columns.append(cells)
     for row, record in enumerate(zip(*columns, strict=True), start=1):
         for place, cell in enumerate(record):
-            if isinstance(cell, bool):
+            if isinstance(cell, str):
+                _write_text(sheet, row, place, cell)
+            elif isinstance(cell, bool):
                 sheet.write_boolean(row, place, cell)
             elif isinstance(cell, int | float) and math.isfinite(cell):
                 sheet.write_number(row, place, cell)

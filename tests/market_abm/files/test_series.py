@@ -111,6 +111,7 @@ def test_one_file_settles_day_and_month_for_the_others(saved, tmp_path):
         ("date,block,mw\n2025-01-01,96,1\n2025-01-01,97,1\n", "row 3: .*block"),
         ("time,mw\n00:00,1\n00:15,1\n", "no date.*--date"),
         ("time,price_rs\n2025-01-01,$5\n", r"row 2: price_rs '\$5' is not a number"),
+        ("date,mw\n1920-11-13,1\n2140-12-31,2\n", "days apart, too far"),
         ("name,mw\nA,1\n", "no column of times"),
         ("time,note\n2025-01-01,x\n", "no column of numbers"),
         ("time,mw\n" + "".join(f"2025-01-01 {t},1\n" for t in ("00:00", "00:15", "00:30", "00:37", "01:00")), "00:37"),
