@@ -50,7 +50,7 @@ def rupees(key: str, title: str, largest_rs: float) -> Column:
     ('25.00', 'Rs crore')
     """
     unit, size = ("Rs crore", 1e7) if largest_rs >= 2e7 else ("Rs lakh", 1e5) if largest_rs >= 2e5 else ("Rs", 1)
-    return Column(key, title, unit, 2 if largest_rs < 1000 * size else 0, 1 / size)
+    return Column(key, title, unit, 2 if size > 1 and largest_rs < 1000 * size else 0, 1 / size)
 
 
 def number(value: float, decimals: int = 0) -> str:

@@ -5,7 +5,7 @@ from itertools import cycle
 
 INK, GREY = "#1f2933", "#8a94a0"
 PALETTE = ("#0072b2", "#009e73", "#56b4e9", "#e69f00", "#d55e00", "#cc79a7", "#5b3f99", "#6b7280")
-_SPARE = ("#8c510a", "#882255", "#999933", "#117733", "#332288", "#44aa99")
+_SPARE = ("#111827", "#999933", "#882255", "#44aa99", "#8c510a", "#117733")
 _DESIGNS = (
     *("energy_pool", "renewable_pool", "brp_contracts", "discom_contracts"),
     *("wheeling", "open_access", "flexible_bilateral", "status_quo"),

@@ -5,7 +5,7 @@ from datetime import date
 from market_abm.report.page import Section, page
 from market_abm.report.runs import Runs
 from market_abm.report.sections.answer import answer
-from market_abm.report.sections.assumptions import assumptions, counted, file_name
+from market_abm.report.sections.assumptions import assumptions
 from market_abm.report.sections.competition import competition
 from market_abm.report.sections.dispatch import dispatch
 from market_abm.report.sections.forecasts import forecasts
@@ -15,6 +15,7 @@ from market_abm.report.sections.prices import prices
 from market_abm.report.sections.reliability import reliability
 from market_abm.report.sections.rules import rules
 from market_abm.report.sections.tariffs import tariffs
+from market_abm.report.wording import counted, file_name
 from market_abm.results import Results
 
 _SECTIONS = (answer, prices, tariffs, payments, dispatch, grid, reliability, competition, rules, forecasts, assumptions)

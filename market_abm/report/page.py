@@ -10,6 +10,7 @@ Every string is shown as it is written, wherever it goes, so nothing needs escap
 (False, True)
 """
 
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+
+from market_abm.files.replacing import replacing_file
 
 Block = str | None
 
@@ -64,6 +67,12 @@ def page(title: str, sections: Iterable[Section], *, lead: str = "") -> str:
     # Joined here, so that the template does not copy megabytes of script several times.
     before, after = html.rsplit("<!--plotly-->", 1)
     return "".join([before, _plotly_js(), after])
+
+
+def write_page(html: str, path: str | os.PathLike[str]) -> None:
+    """Write a page whole or not at all."""
+    with replacing_file(path) as draft:
+        draft.write_text(html, encoding="utf-8")
 
 
 def macro(name: str, *arguments: object) -> Markup:

@@ -37,8 +37,13 @@ class Ranking:
 
     @property
     def ranks(self) -> Ints:
-        """One more than the number of designs that are clearly better."""
-        return 1 + self.beats.sum(axis=0)
+        """In the order of their means, designs share a rank until one is clearly worse than the first of them."""
+        order = np.argsort(self.means, kind="stable")
+        ranks, first = np.ones(len(order), dtype=np.int64), 0
+        for place, design in enumerate(order):
+            first = place if self.beats[order[first], design] else first
+            ranks[design] = first + 1
+        return ranks
 
     def show(self, place: int) -> str:
         return self.column.show(self.means[place])

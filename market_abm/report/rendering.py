@@ -6,7 +6,7 @@ from pathlib import Path
 
 from market_abm.errors import InputError
 from market_abm.files.messages import quoted
-from market_abm.files.replacing import replacing_file
+from market_abm.report.page import write_page
 from market_abm.results import REPORT, Results, load_results
 
 _MODULE_OF = {
@@ -26,7 +26,12 @@ def render_report(results: Results) -> str:
 
 def write_report(folder: str | os.PathLike[str]) -> Path:
     """Rebuild report.html in a results folder, whole or not at all, and give its path."""
-    page, path = render_report(load_results(folder)), Path(folder, REPORT)
-    with replacing_file(path) as draft:
-        draft.write_text(page, encoding="utf-8")
+    results, path = load_results(folder), Path(folder, REPORT)
+    try:
+        html = render_report(results)
+    except (KeyError, AttributeError) as missing:
+        raise InputError(
+            f"{folder}: the results lack {missing}, which the report needs. If they were edited, run them again."
+        ) from missing
+    write_page(html, path)
     return path

@@ -43,8 +43,9 @@ class Runs:
         self.scenario: dict[str, Any] = results.manifest["scenario"]
         self.designs: list[str] = list(results.manifest["designs"])
         self.colours = design_colours(self.designs)
-        self.summary = results.summary.set_index(RUN)
         self.seeds: list[int] = results.summary["seed"].unique().tolist()
+        self._every_run = pd.MultiIndex.from_product([self.designs, self.seeds], names=RUN)
+        self.summary = results.summary.set_index(RUN).reindex(self._every_run)
         self.block_h: float = self.scenario["block_minutes"] / 60
 
     def has_friction(self, name: str) -> bool:
@@ -65,8 +66,8 @@ class Runs:
 
     def by_seed(self, values: pd.Series) -> np.ndarray:
         """A run's value as a (designs, seeds) array."""
-        every = pd.MultiIndex.from_product([self.designs, self.seeds])
-        return values.reindex(every).to_numpy(float).reshape(len(self.designs), -1)
+        ordered = values if values.index.is_(self._every_run) else values.reindex(self._every_run)
+        return ordered.to_numpy(float).reshape(len(self.designs), -1)
 
     def label(self, design: str) -> Cell:
         return Cell(design, colour=self.colours[design])
@@ -76,7 +77,7 @@ class Runs:
 
         Those whose unit is "Rs" share the unit that suits the largest.
         """
-        frame = self.summary if by_run is None else by_run
+        frame = self.summary if by_run is None else by_run.reindex(self._every_run)
         values = {column: self.by_seed(frame[column.key]) for column in columns if column.key in frame}
         values = {column: array for column, array in values.items() if np.isfinite(array).any()}
         sums_rs = [np.nanmax(np.abs(array)) for column, array in values.items() if column.unit == "Rs"]
@@ -93,9 +94,15 @@ class Runs:
         return choice("Design", {design: block(design) for design in self.designs})
 
     def lines(self, by_design: pd.DataFrame) -> list[Trace]:
-        """A line for each design's column, against the index."""
-        shown = [design for design in self.designs if design in by_design]
-        return [line(by_design.index, by_design[design], design, self.colours[design]) for design in shown]
+        """A line for each design's column, against the index. One that would hide another is dashed."""
+        traces: list[Trace] = []
+        for design in self.designs:
+            if design in by_design:
+                values = by_design[design].to_numpy(float)
+                hidden = sum(np.allclose(values, under["y"], rtol=1e-3, equal_nan=True) for under in traces)
+                dash = {"dash": f"{max(8 - 2 * hidden, 2)}px,{4 + 2 * hidden}px"} if hidden else {}
+                traces.append(line(by_design.index, values, design, self.colours[design], line=dash))
+        return traces
 
     def bar_height(self) -> int:
         """Pixels for a chart with a bar for each design."""

@@ -81,10 +81,10 @@ def _score(runs: Runs, place: int, ranking: Ranking) -> Cell:
 
 def _noise(runs: Runs) -> str:
     if len(runs.seeds) == 1:
-        return "This is one seed, so small gaps may be noise: run several (--seeds 5) to get intervals."
+        return "This is one seed, so small gaps may be noise. Several seeds give intervals."
     return (
-        f"Figures are means of {len(runs.seeds):,} seeds, ± their 95% interval. A design outranks another only if the "
-        "interval of their gap, taken seed by seed, leaves out zero."
+        f"Figures are means of {len(runs.seeds):,} seeds, ± their 95% interval. Designs share a rank until one is "
+        "clearly worse than the best of them: the interval of that gap, taken seed by seed, leaves out zero."
     )
 
 

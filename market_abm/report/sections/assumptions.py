@@ -1,15 +1,14 @@
 """What the run took as given, and what is needed to repeat it."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import PureWindowsPath
 from typing import Any
 
 from markupsafe import Markup
 
 from market_abm.report.blocks import Column, bullets, details, frame_table, heading, number, table
-from market_abm.report.findings import in_words
 from market_abm.report.page import Section, section, stack
 from market_abm.report.runs import Runs
+from market_abm.report.wording import counted, file_name, in_words
 
 _TABLES = ("plants", "discoms", "bulk_consumers", "brps")
 _CONGESTION = {
@@ -40,19 +39,6 @@ def assumptions(runs: Runs) -> Section:
     )
 
 
-def file_name(path: str) -> str:
-    """The last part of a path, whichever system wrote it."""
-    return PureWindowsPath(path).name or path
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    """
-    >>> counted(1, "day"), counted(1200, "plant")
-    ('1 day', '1,200 plants')
-    """
-    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
-
-
 def data_source(runs: Runs) -> str:
     """Whether demand and weather are generated."""
     profiles = runs.scenario["profiles"]
@@ -76,10 +62,11 @@ def _main(runs: Runs) -> Iterator[str]:
         f"{counted(buses['area'].nunique(), 'area')}. The pool manages congestion by "
         f"{_CONGESTION[scenario['grid']['congestion']]}."
     )
+    warmup = f"The figures leave out a warm-up of {counted(scenario['warmup_days'], 'day')}."
     yield (
         f"Blocks are {scenario['block_minutes']} minutes long, and bids are capped at Rs "
-        f"{number(exchange['cap_rs_per_mwh'])}/MWh. The figures leave out a warm-up of "
-        f"{counted(scenario['warmup_days'], 'day')}. A billing period is {counted(scenario['billing_days'], 'day')}."
+        f"{number(exchange['cap_rs_per_mwh'])}/MWh. A billing period is {counted(scenario['billing_days'], 'day')}. "
+        f"{warmup if scenario['warmup_days'] else 'There was no warm-up, so bids and tariffs had no time to settle.'}"
     )
     if runs.has_friction("market_power"):
         own = f", but for {counted(len(bidding['firms']), 'firm')} with settings apart" * bool(bidding["firms"])

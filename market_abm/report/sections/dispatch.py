@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from market_abm.report.blocks import Column, heading
 from market_abm.report.colours import GREY, INK
-from market_abm.report.figures import CATEGORIES, bars, figure, line
+from market_abm.report.figures import CATEGORIES, Trace, bars, figure, line
 from market_abm.report.page import Section, section, stack
 from market_abm.report.runs import HOURS, UNIFIED, Runs, hour_of_day, percent
 from market_abm.results import Results
@@ -67,15 +67,13 @@ def _in_order(kinds: pd.Index) -> list[str]:
 
 
 def _mean_day(design: str, output_mw: pd.DataFrame, demand_mw: pd.Series) -> Markup:
-    def area(mw: pd.Series, name: str, colour: str, side: str) -> dict:
-        return line(mw.index, mw, name, colour, stackgroup=side, fillcolor=colour, line={"width": 0})
+    def area(kind: str, name: str, colour: str, side: str) -> Trace:
+        mw = (np.maximum if side == "giving" else np.minimum)(output_mw[kind].to_numpy(), 0.0)
+        return line(output_mw.index, mw, name, colour, stackgroup=side, fillcolor=colour, line={"width": 0})
 
-    traces = [
-        area(output_mw[kind].clip(lower=0), kind.capitalize(), _KINDS.get(kind, GREY), "giving")
-        for kind in _in_order(output_mw.columns)
-    ]
+    traces = [area(kind, kind.capitalize(), _KINDS.get(kind, GREY), "giving") for kind in _in_order(output_mw.columns)]
     if "battery" in output_mw:
-        traces.append(area(output_mw["battery"].clip(upper=0), "Charging", "#e8b5d2", "taking"))
+        traces.append(area("battery", "Charging", "#e8b5d2", "taking"))
     traces.append(line(demand_mw.index, demand_mw, "Demand", INK, line={"dash": "dot"}))
     axis = {"title": "Mean output, MW", "hoverformat": ",.1f"}
     return figure(f"The mean day under {design}", traces, x=HOURS, y=axis, height=420, layout=UNIFIED)
@@ -104,8 +102,7 @@ def _batteries(runs: Runs) -> Markup | None:
     if batteries.empty:
         return None
     totals = runs.totals(batteries, ["output_mwh", "cycles", "day_ahead_worth_rs", "cost_rs"])
-    count = batteries["unit"].nunique()
-    totals["cycles"] /= count
+    totals["cycles"] /= batteries["unit"].nunique()
     totals["net_rs"] = totals["day_ahead_worth_rs"] - totals["cost_rs"]
     columns = [
         Column("output_mwh", "Discharged", "MWh"),
@@ -115,6 +112,4 @@ def _batteries(runs: Runs) -> Markup | None:
         Column("net_rs", "Income less wear", "Rs"),
     ]
     caption = "Income is discharge less charging, valued at day-ahead prices, before fees and fixed costs."
-    return stack(
-        heading("The battery" if count == 1 else f"The {count:,} batteries"), runs.table(columns, totals, caption)
-    )
+    return stack(heading("Batteries"), runs.table(columns, totals, caption))

@@ -1,5 +1,7 @@
 """How wrong the agents' forecasts were, and how predictable each design's prices were."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
@@ -17,7 +19,7 @@ _LEAST_DAYS = 4
 _LEARNING_DAYS = 7
 _MOST_TESTED_DAYS = 56
 _REFIT_DAYS = 7
-_INPUTS = {"without": ["demand_mw"], "with": ["demand_mw", "solar_mw", "wind_mw"]}
+_INPUTS = (["demand_mw"], ["demand_mw", "solar_mw", "wind_mw"])
 _RIVALS = {
     "naive": ("Yesterday's price", "#c4cbd3"),
     "without": ("Without wind and solar", "#7f93a5"),
@@ -44,7 +46,7 @@ def _errors(runs: Runs) -> Markup:
         error=lambda rows: rows["mae_mw"] / rows["mean_mw"],
         naive_error=lambda rows: rows["naive_mae_mw"] / rows["mean_mw"],
     )
-    largest_rs = rows[["penalty_rs", "naive_penalty_rs"]].abs().fillna(0).max().max()
+    largest_rs = rows["penalty_rs"].abs().fillna(0).max()
     columns = [
         Column("mae_mw", "Error", "MW", 1),
         percent("error", "Error", "mean"),
@@ -65,17 +67,17 @@ def price_errors(results: Results, design: str, learning_days: int, tested_days:
     series = results.price_series(design)
     day = 24 * 60 // results.manifest["scenario"]["block_minutes"]
     series = series[-(learning_days + tested_days) * day :]
-    price, first = series["price_rs_per_mwh"], series.index[-tested_days * day]
-    made = {"naive": price.shift(day)}
+    price, tested = series["price_rs_per_mwh"], slice(-tested_days * day, None)
+    made = [price.shift(day).to_numpy()[tested]]
     try:
-        for name, inputs in _INPUTS.items():
-            tested = backtest(
-                price, series[inputs], kind="price", model="net-load", test_from=first, refit_days=_REFIT_DAYS
-            )
-            made[name] = tested["forecast"]
+        for inputs in _INPUTS:
+            settings: dict[str, Any] = {"test_from": series.index[tested.start], "refit_days": _REFIT_DAYS}
+            made.append(backtest(price, series[inputs], kind="price", model="net-load", **settings)["forecast"])
     except ForecastError:  # Too little traded to learn from.
         return dict.fromkeys(_RIVALS, np.nan)
-    return pd.DataFrame(made).sub(price, axis=0).dropna().abs().mean().to_dict()
+    errors = np.abs(np.column_stack(made) - price.to_numpy()[tested, None])
+    errors = errors[~np.isnan(errors).any(axis=1)]
+    return dict(zip(_RIVALS, errors.mean(axis=0) if len(errors) else np.full(len(made), np.nan), strict=True))
 
 
 def _predictability(runs: Runs) -> Markup | str:
@@ -88,7 +90,7 @@ def _predictability(runs: Runs) -> Markup | str:
         return "Too little traded for a back-test."
     errors["change"] = errors["with"] / errors["without"].where(errors["without"] >= 0.5) - 1
     columns = [Column(key, title, "Rs/MWh") for key, (title, _) in _RIVALS.items()]
-    columns.append(percent("change", "Change in error from adding them"))
+    columns.append(percent("change", "Change from adding them"))
     rows = (
         [runs.label(design), *(column.show(errors.at[place, column.key]) for column in columns)]
         for place, design in enumerate(runs.designs)

@@ -1,5 +1,8 @@
 """Who pays whom, and who is left with what."""
 
+from collections import defaultdict
+from collections.abc import Mapping
+
 import pandas as pd
 from markupsafe import Markup
 
@@ -9,6 +12,9 @@ from market_abm.report.figures import figure
 from market_abm.report.groups import BULK_CONSUMERS, CONSUMERS, NAMES, group_names
 from market_abm.report.page import Section, section
 from market_abm.report.runs import Runs
+from market_abm.report.wording import with_unit
+
+Flows = dict[tuple[str, str], float]
 
 _LEAST_SHARE = 0.005
 _KIND_NAMES = {"rec": "Certificates (RECs)", "feed_in": "Feed-in", "buy_out": "Buy-out", "make_whole": "Make-whole"}
@@ -17,49 +23,58 @@ _KIND_NAMES = {"rec": "Certificates (RECs)", "feed_in": "Feed-in", "buy_out": "B
 def payments(runs: Runs) -> Section:
     accounts, ledger = runs.results.accounts, runs.results.ledger
     who = group_names(accounts)
-    flows_rs = net_flows_rs(ledger, dict(zip(accounts["party"], who, strict=True))) / len(runs.seeds)
-    money = rupees("", "", flows_rs.max())
+    flows_rs = net_flows_rs(ledger, dict(zip(accounts["party"], who, strict=True)))
+    money = rupees("", "", runs.summary["consumer_bill_rs"].abs().max())
     profit_rs = runs.spread(accounts, who, "profit_rs")
     earners = [name for name in NAMES if name in profit_rs and name not in (CONSUMERS, BULK_CONSUMERS)]
     columns = [Column(name, name, "Rs") for name in earners if profit_rs[name].abs().max() >= 1]
     return section(
         "Who pays whom",
-        runs.each_design(lambda design: _flows(runs, design, flows_rs, money)),
+        runs.each_design(lambda design: _flows(runs, design, flows_rs.get(design, {}), money)),
         heading("What each group is left with"),
         runs.table(
             [*columns, Column("unrecovered_fixed_rs", "Fixed costs not recovered", "Rs")],
             profit_rs.join(runs.summary["unrecovered_fixed_rs"]),
-            "Receipts less payments, running costs and fixed costs. The last column adds up the sellers that fall "
-            "short of their fixed costs.",
+            "Receipts less payments, running costs and fixed costs. The last column adds up, seller by seller, the "
+            "fixed costs left uncovered.",
         ),
         details("All payments, by kind", _by_kind(runs)),
     )
 
 
-def net_flows_rs(ledger: pd.DataFrame, group_of: dict[str, str]) -> pd.Series:
-    """What one group paid another, less what came back, by design, payer and payee. Only positive sums are kept."""
-    paid = ledger.groupby(["design", "payer", "payee"], observed=True)["amount_rs"].sum().reset_index()
-    keys = [paid["design"].astype(str), *(paid[side].astype(str).map(group_of) for side in ("payer", "payee"))]
-    gross = paid["amount_rs"].groupby(keys).sum()
-    net = gross.sub(gross.swaplevel("payer", "payee").rename_axis(gross.index.names), fill_value=0)
-    return net[net > 0]
+def net_flows_rs(ledger: pd.DataFrame, group_of: Mapping[str, str]) -> dict[str, Flows]:
+    """By design, what one group paid another, less what came back. Only positive sums are kept."""
+    net: defaultdict[str, defaultdict[tuple[str, str], float]] = defaultdict(lambda: defaultdict(float))
+    paid = ledger.groupby(["design", "payer", "payee"], observed=True)["amount_rs"].sum()
+    for (design, payer, payee), amount_rs in paid.items():
+        if group_of[payer] != group_of[payee]:
+            net[design][group_of[payer], group_of[payee]] += amount_rs
+            net[design][group_of[payee], group_of[payer]] -= amount_rs
+    return {design: {pair: rs for pair, rs in flows.items() if rs > 0} for design, flows in net.items()}
 
 
-def _flows(runs: Runs, design: str, flows_rs: pd.Series, money: Column) -> Markup | None:
-    if design not in flows_rs:
+def _flows(runs: Runs, design: str, flows_rs: Flows, money: Column) -> Markup | None:
+    if not flows_rs:
         return None
-    flows = flows_rs[design] * money.scale
-    flows = flows[flows >= _LEAST_SHARE * flows.max()]
-    payers, payees = (flows.index.get_level_values(side) for side in ("payer", "payee"))
-    nodes, amount = payers.append(payees).unique(), f"%{{value:,.2f}} ({money.unit})<extra></extra>"
+    least_rs, colour = _LEAST_SHARE * max(flows_rs.values()), runs.colours[design]
+    drawn = {pair: rs / len(runs.seeds) for pair, rs in flows_rs.items() if rs >= least_rs}
+    nodes = list(dict.fromkeys(group for pair in drawn for group in pair))
+
+    def label(group: str) -> str:
+        sums_rs = (sum(rs for pair, rs in flows_rs.items() if pair[side] == group) for side in (0, 1))
+        return f"{group}: {money.show(max(sums_rs) / len(runs.seeds))}"
+
     sankey = {
         "type": "sankey",
-        "node": {"label": nodes, "color": runs.colours[design], "pad": 22, "thickness": 12, "line": {"width": 0}}
-        | {"hovertemplate": f"%{{label}}: {amount}"},
-        "link": {"source": nodes.get_indexer(payers), "target": nodes.get_indexer(payees), "value": flows}
-        | {
-            "color": faded(runs.colours[design], 0.2),
-            "hovertemplate": f"%{{source.label}} to %{{target.label}}: {amount}",
+        "node": {"label": [label(group) for group in nodes], "color": colour, "hoverinfo": "none"}
+        | {"align": "right", "pad": 22, "thickness": 12, "line": {"width": 0}},
+        "link": {
+            "source": [nodes.index(payer) for payer, _ in drawn],
+            "target": [nodes.index(payee) for _, payee in drawn],
+            "value": [rs * money.scale for rs in drawn.values()],
+            "label": [f"{payer} to {payee}" for payer, payee in drawn],
+            "color": faded(colour, 0.2),
+            "hovertemplate": f"%{{label}}: {with_unit('%{value:,.2f}', money.unit)}<extra></extra>",
         },
         "textfont": {"size": 13, "shadow": "none"},
     }
@@ -68,7 +83,8 @@ def _flows(runs: Runs, design: str, flows_rs: pd.Series, money: Column) -> Marku
         [sankey],
         height=440,
         layout={"margin": {"l": 10, "r": 10, "t": 20, "b": 20}},
-        caption=f"Money flows from left to right. Flows under {_LEAST_SHARE:.1%} of the largest are left out.",
+        caption="Money flows from left to right. Each figure is what a group receives or pays, whichever is more. "
+        f"Flows under {_LEAST_SHARE:.1%} of the largest are not drawn.",
     )
 
 

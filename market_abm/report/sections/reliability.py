@@ -17,7 +17,7 @@ def reliability(runs: Runs) -> Section:
         Column("forced_down_mwh", "Forced down", "MWh", 1),
     ]
     caption = "Unserved energy leaves out what consumers chose to give up when power was dear."
-    chart = "All demand was served under every design."
+    chart = "All demand was served."
     if summary["loss_of_load_share"].any():
         axis = {"title": "Mean unserved demand, MW", "rangemode": "tozero", "hoverformat": ",.2f"}
         by_hour = runs.lines(runs.through_the_day("unserved_mw"))

@@ -19,7 +19,8 @@ def _markets(runs: Runs) -> Markup:
     prices = runs.results.prices
     mwh = prices["volume_mw"] * runs.block_h
     trades = prices[[*RUN, "market"]].assign(mwh=mwh, rs=mwh * prices["price_rs_per_mwh"])
-    volume, worth = (runs.spread(trades, "market", key) for key in ("mwh", "rs"))
+    totals = trades.groupby([*RUN, "market"], observed=True).sum().unstack().rename(columns=str)
+    volume, worth = totals["mwh"], totals["rs"]
     volume = volume.where(volume > 0)
     columns = []
     for market in dict.fromkeys([*_MARKETS, *volume]):

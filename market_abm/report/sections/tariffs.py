@@ -3,7 +3,6 @@
 from markupsafe import Markup
 
 from market_abm.report.blocks import Column, heading, rupees
-from market_abm.report.colours import GREY, INK
 from market_abm.report.figures import CATEGORIES, bars, figure
 from market_abm.report.page import Section, section
 from market_abm.report.ranks import margin
@@ -20,7 +19,7 @@ def tariffs(runs: Runs) -> Section:
         Column("production_cost_rs", "Production cost", "Rs"),
         Column("merit_order_cost_rs", "Merit-order cost", "Rs"),
         percent("excess_cost_share", "Above merit order"),
-        Column("planner_cost_rs", "Planner's cost", "Rs"),
+        Column("planner_cost_rs", "Planner's bound", "Rs"),
         percent("above_planner_share", "Above planner"),
         Column("unserved_mwh", "Unserved", "MWh", 1),
         Column("hydro_mwh", "Hydro used", "MWh"),
@@ -31,7 +30,10 @@ def tariffs(runs: Runs) -> Section:
         "line limits, minimum loads or ramps."
     )
     if "planner_cost_rs" in runs.summary:
-        caption += " The planner's cost is a lower bound on what a central planner with perfect foresight would spend."
+        caption += (
+            " No planner with perfect foresight and the same water could spend less than the planner's bound. The "
+            "bound and the share above it include lost load at its value."
+        )
     return section(
         "Tariffs and costs",
         "A low tariff is a saving only if the power cost less to produce. Otherwise it is a transfer: someone else "
@@ -68,13 +70,16 @@ def _split(runs: Runs) -> Markup:
 def _saving(runs: Runs) -> Markup | None:
     if len(runs.designs) < 2:
         return None
-    measures = {"consumer_bill_rs": ("Consumers' bills", INK), "production_cost_rs": ("Production cost", GREY)}
+    measures = {
+        "consumer_bill_rs": ("Consumers' bills", _PARTS["energy"]),
+        "production_cost_rs": ("Production cost", _PARTS["network"]),
+    }
     gaps = {key: (values := runs.by_seed(runs.summary[key]))[1:] - values[0] for key in measures}
     money = rupees("", "", max(abs(gap).max() for gap in gaps.values()))
     traces = []
     for key, (name, colour) in measures.items():
         gap = (gaps[key] * money.scale).round(4)
-        interval = {"array": margin(gap), "color": "#c8553d", "thickness": 1.2} if len(runs.seeds) > 1 else None
+        interval = {"array": margin(gap), "color": "#6b7280", "thickness": 1.2} if len(runs.seeds) > 1 else None
         traces.append(bars(runs.designs[1:], gap.mean(axis=1), name, colour, error_x=interval))
     return figure(
         f"Saving or transfer? Change from {runs.designs[0]}",
@@ -83,5 +88,6 @@ def _saving(runs: Runs) -> Markup | None:
         y=CATEGORIES,
         height=runs.bar_height(),
         layout={"hovermode": "y unified"},
-        caption="Where bills fall by more than production cost, the next section shows who bears the rest.",
+        caption="Where bills fall by more than production cost, the next section shows who bears the rest."
+        + " Whiskers are 95% intervals." * (len(runs.seeds) > 1),
     )

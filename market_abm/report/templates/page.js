@@ -1,7 +1,7 @@
 "use strict";
 {
   const axis = {
-    gridcolor: "#edf0f3", zerolinecolor: "#c4cbd3", automargin: true, title: {standoff: 10},
+    gridcolor: "#edf0f3", zerolinecolor: "#c4cbd3", automargin: true, title: {standoff: 10, font: {size: 13}}, ticklabelstandoff: 4,
     separatethousands: true, exponentformat: "none",
   };
   const template = {layout: {

@@ -1,0 +1,61 @@
+from types import SimpleNamespace
+
+import pytest
+
+OWN_DESIGN = "</script><b>x &amp; %{x}"
+
+
+@pytest.fixture(scope="module")
+def opened(browser, html, tmp_path_factory):
+    """The page, offline, after a reader has scrolled past every chart of every design."""
+    path = tmp_path_factory.mktemp("page") / "report.html"
+    path.write_text(html, encoding="utf-8")
+    page, problems, requests = browser.new_context(offline=True).new_page(), [], []
+    page.set_default_timeout(120_000)
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri())
+    drawn_at_first = page.locator(".drawn").count()
+    for place in range(3):
+        page.locator("select").first.select_option(index=place)
+        for chart in page.locator(".chart:visible:not(.drawn)").element_handles():
+            chart.evaluate("chart => chart.scrollIntoView()")
+            page.wait_for_function("chart => chart.classList.contains('drawn')", arg=chart)
+    return SimpleNamespace(page=page, problems=problems, requests=requests, path=path, drawn_at_first=drawn_at_first)
+
+
+def test_the_page_asks_for_nothing_else_and_logs_no_error(opened):
+    assert opened.problems == []
+    assert opened.requests == [opened.path.as_uri()]
+
+
+def test_every_chart_is_drawn_but_only_once_it_is_near(opened):
+    marks = opened.page.locator(".chart").evaluate_all(
+        "charts => charts.map(chart => chart.querySelectorAll('.js-line, .point, .sankey-link').length)"
+    )
+    assert len(marks) >= 18 and min(marks) > 0
+    assert opened.drawn_at_first <= 2
+
+
+def test_one_menu_moves_all_the_menus_of_designs(opened):
+    assert opened.page.locator("select").evaluate_all("menus => menus.map(menu => menu.value)") == [OWN_DESIGN] * 4
+    assert opened.page.locator("#dispatch figcaption:visible").first.inner_text() == f"The mean day under {OWN_DESIGN}"
+
+
+def test_hostile_names_are_shown_as_their_text(opened):
+    page = opened.page
+    assert page.title() == page.inner_text("h1") == "</title></script><b>x"
+    page.get_by_text("The plants", exact=True).click()
+    cells = {text.strip() for text in page.locator("td:visible").all_inner_texts()}
+    assert {"</script><b>x", "=1+1", "<img src=x onerror=alert(1)>", OWN_DESIGN} <= cells
+    assert OWN_DESIGN in page.locator("#prices .legendtext").all_text_contents()
+    assert OWN_DESIGN in [text.strip() for text in page.locator("#tariffs-and-costs .ytick").all_text_contents()]
+    assert page.locator("img").count() == 0
+
+
+def test_a_hostile_name_stays_text_in_a_hover_label(opened):
+    chart = opened.page.locator("#prices .chart").first
+    chart.evaluate("chart => Plotly.Fx.hover(chart, {xval: 12})")
+    chart.locator(".hoverlayer .legend").wait_for()
+    assert OWN_DESIGN in chart.locator(".hoverlayer").text_content()
