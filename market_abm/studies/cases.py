@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -11,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from grids.cases import GRID_NAMES
 from market_abm.errors import InputError
@@ -200,9 +200,5 @@ def as_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     if value is None or isinstance(value, bool | dict | list | tuple | BaseModel):
-        return json.dumps(value, default=_plain, ensure_ascii=False)
-    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
-
-
-def _plain(value: Any) -> Any:
-    return value.model_dump(mode="json", exclude_none=True) if isinstance(value, BaseModel) else str(value)
+        return json.dumps(to_jsonable_python(value), ensure_ascii=False)
+    return str(value)

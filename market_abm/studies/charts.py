@@ -21,13 +21,17 @@ _MOST_BARS = 20
 _LABEL_WIDTH = 40
 _ZERO_LINE = {"zerolinecolor": INK}
 _TORNADO = {
-    "cases": ("Cases", "from the baseline", "Each bar is one case."),
-    "sweep": ("One setting at a time", "from the baseline", "Bars reach the furthest change each way."),
-    "grid": ("Grid", "from the grid's mean", "Bars reach the furthest change each way, averaged over other settings."),
+    "cases": ("the cases, largest effect first", "from the baseline", "Each bar is one case."),
+    "sweep": ("one setting at a time", "from the baseline", "Bars reach the furthest change each way."),
+    "grid": (
+        "the grid's settings",
+        "from the grid's mean",
+        "Bars reach the furthest change each way, averaged over other settings.",
+    ),
     "sample": (
-        "Sample",
+        "the sampled settings",
         "from the sample's middle",
-        "From a straight-line fit to all settings at once. Intervals cover the seeds, and not the fit's error.",
+        "From a straight-line fit to all settings at once. An interval is the wider of the seeds' and the fit's.",
     ),
 }
 
@@ -126,7 +130,7 @@ def tornado(rows: pd.DataFrame, column: Column) -> Markup:
     ticks = [_wrapped(setting) + _ends(rows[rows["setting"] == setting]) for setting in order]
     more = f" The widest {_MOST_BARS} of {len(width):,} are shown." if len(width) > _MOST_BARS else ""
     return figure(
-        f"{title}: what moves {column.title if column.title[1].isupper() else column.title.lower()} most",
+        f"{column.title}: {title}",
         traces,
         x={"title": f"Change {origin}, {column.unit}"} | _ZERO_LINE,
         y={"tickvals": range(len(order)), "ticktext": ticks, "range": [len(order) - 0.5, -0.5]}

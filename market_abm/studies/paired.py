@@ -12,7 +12,7 @@ HIGHER, LOWER, NOISE, SAME, UNKNOWN = "higher", "lower", "within noise", "no cha
 _ROUNDING = 1e-9
 
 
-def estimate(differences: Floats) -> dict[str, Any]:
+def estimate(differences: Floats, least_half_width: Floats | float = 0.0) -> dict[str, Any]:
     """The mean over the last axis, which is the seeds, and Student's 95% interval. A NaN is a seed left out.
 
     >>> found = estimate(np.array([1.0, 2.0, 3.0]))
@@ -22,6 +22,7 @@ def estimate(differences: Floats) -> dict[str, Any]:
     seeds, mean = np.isfinite(differences).sum(axis=-1), known_mean(differences)
     squares = np.nansum((differences - mean[..., None]) ** 2, axis=-1)
     half = stdtrit(np.maximum(seeds - 1, 1), 0.975) * np.sqrt(ratio(squares, seeds * (seeds - 1.0), np.nan))
+    half = np.maximum(half, least_half_width)
     same = (seeds > 0) & ~np.nan_to_num(differences).any(axis=-1)
     verdict = np.select([same, seeds < 2, mean > half, mean < -half], [SAME, UNKNOWN, HIGHER, LOWER], NOISE)
     return {"seeds": seeds, "difference": mean, "low": mean - half, "high": mean + half, "verdict": verdict}

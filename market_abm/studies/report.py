@@ -26,9 +26,9 @@ _MOST_FAILURES = 50
 _PARTIES_EACH_WAY = 4
 _GAIN = Column("gain_rs", "Gain", "Rs lakh", 1, 1e-5)
 _GROUPS = {
-    "consumer": "Consumers' bills",
-    "bulk_consumer": "Bulk consumers' bills",
-    "lost_load": "Lost load",
+    "consumer": "Consumers",
+    "bulk_consumer": "Bulk consumers",
+    "lost_load": "Lost load avoided",
     "discom": "DISCOMs",
     "generator": "Generators",
     "renewable": "Wind and solar",
@@ -41,7 +41,7 @@ _MECHANISMS = {
     **{name: name.replace("_", " ").capitalize() for name in MECHANISMS},
     "search": "Search and self-scheduling",
     "charges": "Charges and subsidies",
-    REMAINDER: "Left with all of these off",
+    REMAINDER: "What remains with these off",
     WHOLE: "The whole gap",
 }
 
@@ -83,7 +83,7 @@ def render(results: Results) -> str:
         "winners": _winners,
         "ranks": _ranks,
     }
-    sections = [section("The question", manifest["about"])]
+    sections = [section("About", manifest["about"])]
     sections += [maker(study) for name, maker in makers.items() if name in results.tables]
     scenario = manifest["scenario"]
     lead = (
@@ -281,8 +281,8 @@ def _method(study: _Study) -> Section:
     data = "read from a file" if scenario["profiles"]["file"] else "generated"
     named = cases[cases["case"].isin([BASELINE, *study.cases])]
     values = [
-        [case, "; ".join(f"{key} = {as_text(value)}" for key, value in row.items() if not pd.isna(value))]
-        for case, row in zip(named["case"], named[settings].to_dict("records"), strict=True)
+        [row["case"], "; ".join(f"{key} = {as_text(row[key])}" for key in settings if not pd.isna(row[key]))]
+        for row in named.to_dict("records")
     ]
     return section(
         "Method",

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from market_abm.studies.cases import BASELINE, Case, as_text, is_number, value_in
 from market_abm.studies.paired import change, estimate, known_mean, without_rounding
@@ -60,14 +61,29 @@ def _fitted(sample: Sequence[Case], values: Values) -> Rows:
     inputs = np.column_stack([np.ones(len(sample)), ((2 * drawn - low - high) / (high - low)).fillna(0.0)])
     outputs = np.array([values[case.name] for case in sample])
     slopes = np.full((inputs.shape[1], *outputs.shape[1:]), np.nan)
-    for place in np.ndindex(outputs.shape[1:]):
-        known = np.isfinite(series := outputs[:, *place])
-        if known.sum() > inputs.shape[1]:
-            fit = np.linalg.lstsq(inputs[known], series[known], rcond=None)[0]
-            slopes[:, *place] = without_rounding(fit, np.abs(series[known]).max())
-    for setting, slope in zip(drawn, slopes[1:], strict=True):
+    doubts = np.zeros(slopes.shape[:-1])
+    for place in np.ndindex(outputs.shape[1:-1]):
+        slopes[:, *place], doubts[:, *place] = _fit(inputs, outputs[:, *place])
+    for setting, slope, doubt in zip(drawn, slopes[1:], doubts[1:], strict=True):
         for end, sign in ((low, -1), (high, 1)):
-            yield {"part": "sample", "setting": setting, "level": f"{end[setting]:.5g}"}, estimate(sign * slope)
+            yield {"part": "sample", "setting": setting, "level": f"{end[setting]:.5g}"}, estimate(sign * slope, doubt)
+
+
+def _fit(inputs: Floats, outputs: Floats) -> tuple[Floats, Floats]:
+    """Each seed's slopes from (cases, seeds) outputs, and half the 95% interval of the fit to the seeds' mean.
+
+    A curved response lends a false slope to other settings in every seed alike, so more seeds would not reveal it.
+    """
+    seeds = np.isfinite(outputs).any(axis=0)
+    cases = np.isfinite(outputs[:, seeds]).all(axis=1) & seeds.any()
+    slopes, spare = np.full((inputs.shape[1], len(seeds)), np.nan), cases.sum() - inputs.shape[1]
+    if spare < 1:
+        return slopes, np.zeros(len(slopes))
+    inputs, outputs = inputs[cases], outputs[cases][:, seeds]
+    inverse = np.linalg.pinv(inputs)
+    slopes[:, seeds] = without_rounding(inverse @ outputs, np.abs(outputs).max())
+    misses = without_rounding((outputs - inputs @ inverse @ outputs).mean(axis=1), np.abs(outputs).max())
+    return slopes, stdtrit(spare, 0.975) * np.sqrt(misses @ misses / spare * (inverse**2).sum(axis=1))
 
 
 def _levels(cases: Sequence[Case]) -> dict[tuple[str, str], dict[str, list[Case]]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationError
+from pydantic_core import to_jsonable_python
 
 from market_abm.errors import InputError
 from market_abm.files.documents import Document, Keys, load_yaml
@@ -70,7 +71,7 @@ def open_study(
 ) -> tuple[StudyFile, Document, Path]:
     """The study's keys, the document that knows their lines, and the folder that its paths start from."""
     if isinstance(source, Mapping):
-        document, folder = Document(dict(source), "the study"), Path()
+        document, folder = Document(to_jsonable_python(dict(source), fallback=_listed), "the study"), Path()
     else:
         document, folder = load_yaml(source, encoding), Path(source).parent
     for notice in document.notices:
@@ -87,6 +88,11 @@ def open_study(
         return StudyFile.model_validate(document.data), document, folder
     except ValidationError as error:
         raise refusal(document, *_mistake(error)) from None
+
+
+def _listed(value: Any) -> Any:
+    """A range or a numpy array stands for its list."""
+    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, range) else str(value)
 
 
 def refusal(document: Document, keys: Keys, message: str) -> InputError:
