@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from market_abm.report.page import Section, page
+from market_abm.report.page import page
 from market_abm.report.runs import Runs
 from market_abm.report.sections.answer import answer
 from market_abm.report.sections.assumptions import assumptions
@@ -30,10 +30,5 @@ def render(results: Results) -> str:
         f"{counted(scenario['days'], 'day')} from {start.day} {start:%B %Y}, "
         f"on the {file_name(scenario['grid']['case'])} grid"
     )
-    return page(scenario["name"], comparison_sections(results), lead=lead)
-
-
-def comparison_sections(results: Results) -> list[Section]:
-    """Its sections, for a page that adds its own."""
     runs = Runs(results)
-    return [make(runs) for make in _SECTIONS]
+    return page(scenario["name"], [make(runs) for make in _SECTIONS], lead=lead)

@@ -82,7 +82,7 @@ def _saving_or_transfer(runs: Runs, rankings: Mapping[str, Ranking]) -> str:
     text = (
         f"Consumers pay {amount(bill_rs)} less under {runs.designs[low]} than under {runs.designs[high]}, and {saving}"
     )
-    losers = gain_rs.drop(consumers, errors="ignore").nsmallest(2)
+    losers = gain_rs.drop(consumers, errors="ignore").nsmallest(_MOST_NAMED)
     losers = losers[losers < -0.1 * bill_rs]
     if cost_rs >= bill_rs / 2 or losers.empty:
         return f"{text}."

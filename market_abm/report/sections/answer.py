@@ -59,7 +59,7 @@ def _scorecard(runs: Runs, rankings: Mapping[str, Ranking]) -> Markup:
     ]
     caption = "Less is better in every column."
     if len(runs.designs) > 1:
-        caption += " Rank 1 is the best, and = marks a tie."
+        caption += " Rank 1 is the best (blue), and = marks a tie."
     if any(thesis.words(design, "Tariff") for design in runs.designs):
         caption += " The words in quotes are from Table 7.1 of Varanasi's thesis."
     caption += " HHI is the mean of wholesale and retail concentration, where 10,000 is a monopoly."

@@ -12,7 +12,7 @@ from market_abm.report.figures import Trace, figure, line
 from market_abm.report.runs import Runs
 
 _STYLES = {
-    "Not congested": {"color": "#c4cbd3", "width": 1.5},
+    "Never at its limit": {"color": "#c4cbd3", "width": 1.5},
     "Between areas whose prices split": {"color": "#e69f00", "width": 2.5, "dash": "6px,4px"},
     "At its limit in up to 5% of blocks": {"color": "#e0701a", "width": 3.5},
     "At its limit in over 5%": {"color": "#a82814", "width": 5.5},
