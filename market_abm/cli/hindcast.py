@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
         "Prices": scores["sample"].str.replace("_", " "),
         "Blocks": scores["blocks"],
         "MAE, Rs/MWh": scores["mae_rs_per_mwh"].round().astype(int),
-        "Correlation": scores["correlation"],
+        "Correlation": [f"{value:11.3f}" for value in scores["correlation"]],
         "Simulated mean": scores["simulated_mean_rs_per_mwh"].round().astype(int),
         "Real mean": scores["real_mean_rs_per_mwh"].round().astype(int),
     }

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
 
 from market_abm.hindcast.quantities import ABOUT
 from market_abm.hindcast.scores import CALIBRATION, HELD_OUT, REAL, SIMULATED, WHAT_IF, by_sample, score
@@ -20,6 +19,7 @@ from market_abm.results import Results
 _SAMPLES = {HELD_OUT: "Held out", CALIBRATION: "Calibrated on"}
 _LINES = {REAL: ("Real", INK), SIMULATED: ("Simulated", PALETTE[0]), WHAT_IF: ("What-if", PALETTE[4])}
 _PRICE = {"title": "Price, Rs/MWh", "rangemode": "tozero", "hoverformat": ",.0f"}
+_BLOCK = pd.Timedelta(minutes=15)
 _SHADE = faded(PALETTE[3], 0.16)
 _SCORES = (
     Column("blocks", "Blocks"),
@@ -93,22 +93,20 @@ def _what_if(results: Results) -> Section:
         "What-if",
         f"Changed after calibration: {'; '.join(f'{key} = {value}' for key, value in settings.items())}.",
         frame_table(both.assign(run=both.index), {"run": "Run"}, _EFFECTS),
-        "Firms keep their calibrated habits. The scores on this page are those of the run as calibrated, the charts "
-        "show the what-if's first design, and the dispatch and the assumptions are the what-if's.",
+        "This is the short run: firms keep their habits, and the same share of each kind of plant is in service. The "
+        "scores are those of the run as calibrated. The charts show the what-if's first design, and the dispatch and "
+        "the assumptions are the what-if's.",
     )
 
 
-def _lines(frame: pd.DataFrame, width: float = 1.8, **more: Any) -> list[Trace]:
+def _lines(frame: pd.DataFrame, width: float = 1.8) -> list[Trace]:
     shown = {key: style for key, style in _LINES.items() if key in frame and frame[key].notna().any()}
-    x = {} if more else {"x": frame.index}
-    return [
-        line([], frame[key], *style, line={"width": width}) | {"x": None} | x | more for key, style in shown.items()
-    ]
+    return [line(frame.index, frame[key], *style, line={"width": width}) for key, style in shown.items()]
 
 
 def _shaded(prices: pd.DataFrame) -> dict[str, Any]:
     """A layout that tints each run of blocks calibrated on, or of days where the blocks are scattered."""
-    marked, step = prices["calibrated_on"], pd.Timedelta(minutes=15)
+    marked, step = prices["calibrated_on"], _BLOCK
     if marked.diff().sum() > 200:
         marked, step = marked.resample("D").max(), pd.Timedelta(days=1)
     edges = np.flatnonzero(np.diff(marked.to_numpy(int), prepend=0, append=0)).reshape(-1, 2)
@@ -131,7 +129,9 @@ def _over_time(prices: pd.DataFrame) -> Section:
     months = {}
     for month, rows in prices.groupby(_month(prices)):
         blocks = rows.set_index("time")
-        traces = _lines(blocks.round(), 1.1, x0=blocks.index[0], dx=900_000)
+        # A start and a step, in place of every block's time, keep the page small.
+        evenly = {"x": None, "x0": blocks.index[0], "dx": _BLOCK.total_seconds() * 1000}
+        traces = [trace | evenly for trace in _lines(blocks.round(), 1.1)]
         months[not rows[REAL].notna().any(), month] = figure(
             f"Every block of {month.strftime('%B %Y')}", traces, x={"type": "date"}, y=_PRICE, layout=_shaded(blocks)
         )
@@ -176,7 +176,7 @@ def _months(prices: pd.DataFrame) -> Section:
         [month.strftime("%B %Y"), label, *(column.show(scores[column.key]) for column in _SCORES)]
         for month, label, scores in sorted(rows, key=lambda row: row[0])
     ]
-    filled = int((prices["profiles_filled"] & prices[REAL].notna()).sum())
+    filled = int((prices["profiles_filled"] & prices["held_out"]).sum())
     caption = f"In {filled:,} held-out blocks the profiles had a gap, which was filled from the past." * bool(filled)
     header = ["Month", "Prices", *(Cell(column.title, column.unit) for column in _SCORES)]
     return section("Month by month", table(header, cells, caption=caption, labels=2))
@@ -193,7 +193,7 @@ def _quantities(values: dict[str, float]) -> Section:
             f"{about['low']:,} to {about['high']:,}",
         ]
 
-    explained: Markup = details(
+    explained = details(
         "How they make a bid",
         "Tightness is demand and losses, less wind and solar, as a share of the other capacity in service. A firm "
         "blends it with the past week's, and asks each unit's cost with a mark-up that grows with it: below cost in a "

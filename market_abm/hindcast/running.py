@@ -52,9 +52,13 @@ def run_hindcast(
     real, notices = read_prices(prices, given.times, reading)
     calibrated_on = np.isfinite(real) & ~given.filled
     notices = [*given.notices, *notices, *_coverage(int(np.isfinite(real).sum()), int(calibrated_on.sum()), prices)]
+    held_out = np.zeros(real.shape, dtype=bool)
     if test_prices is not None:
         further, read = read_prices(test_prices, given.times, reading)
-        real, notices = np.where(np.isfinite(real), real, further), notices + read
+        held_out = np.isnan(real) & np.isfinite(further)
+        real, notices = np.where(held_out, further, real), notices + read
+        if not held_out.any():
+            notices.append("The test prices hold no block beyond those given for calibration, so none is held out.")
     for notice in (notices := list(dict.fromkeys(notices))):
         log.info(notice)
 
@@ -68,6 +72,7 @@ def run_hindcast(
             SIMULATED: _first_prices(results),
             REAL: real.ravel(),
             "calibrated_on": calibrated_on.ravel(),
+            "held_out": held_out.ravel(),
             "profiles_filled": given.filled.ravel(),
         }
     )

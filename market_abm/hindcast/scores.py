@@ -25,10 +25,10 @@ def score(prices: pd.DataFrame) -> dict[str, float]:
 
 
 def by_sample(hindcast: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The blocks calibrated on, and any others that have a real price."""
+    """The blocks calibrated on, and any that only the test prices hold."""
     samples = {
         CALIBRATION: hindcast[hindcast["calibrated_on"]],
-        HELD_OUT: hindcast[~hindcast["calibrated_on"] & hindcast[REAL].notna()],
+        HELD_OUT: hindcast[hindcast["held_out"]],
     }
     return {name: rows for name, rows in samples.items() if len(rows)}
 

@@ -18,7 +18,6 @@ from market_abm.hindcast.quantities import Quantities
 from market_abm.hindcast.system import BLOCKS, System, all_india, coal_cost_rs_per_mwh, installed_mw, members
 from market_abm.results import Results
 from market_abm.scenario import Scenario, with_settings
-from market_abm.scenario.sections import FirmBidding
 from market_abm.world.calendar import Calendar
 from market_abm.world.inputs import Inputs
 from market_abm.world.world import World, build_world
@@ -30,7 +29,10 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def calibrated_scenario(system: System, quantities: Quantities) -> Scenario:
-    """The all-India scenario on the system's days, with coal's calibrated costs. Random outages are off."""
+    """The all-India scenario on the system's days, with coal's calibrated costs.
+
+    It has no random outages, since the capacity in service already allows for them.
+    """
     india = all_india()
     coal = members(india, "coal")
     mw = np.array([plant.capacity_mw for plant in coal])
@@ -41,8 +43,10 @@ def calibrated_scenario(system: System, quantities: Quantities) -> Scenario:
     for kind, output_mw in (("solar", system.solar_mw), ("wind", system.wind_mw)):
         (plant,) = members(india, kind)
         settings[f"plants.{plant.name}.capacity_mw"] = max(plant.capacity_mw, float(output_mw.max()))
+    settings |= {f"kinds.{plant.kind}.outage_share": 0 for plant in india.plants}
+    settings |= {f"plants.{plant.name}.outage_share": None for plant in india.plants}
     dates = {"start": system.days[0].date(), "days": len(system.days)}
-    return with_settings(india, settings | dates | {"profiles.unscaled": True, "frictions.outages": False})
+    return with_settings(india, settings | dates | {"profiles.unscaled": True})
 
 
 def what_if_scenario(calibrated: Scenario, settings: Mapping[str, Any], reading: ReadOptions) -> Scenario:
@@ -62,6 +66,8 @@ def simulate(
         group: installed_mw(scenario, group) / installed_mw(calibrated, group)
         for group in ("solar", "wind", "coal", "river", "nuclear")
     }
+    # Planned before the what-if. The rule's wind term stands for the season, so more turbines must not move it.
+    in_service_mw = {group: mw * scale[group] for group, mw in system.in_service_mw(quantities).items()}
     system = replace(
         system,
         demand_mw=system.demand_mw * (scenario.demand.mean_mw / calibrated.demand.mean_mw),
@@ -71,7 +77,6 @@ def simulate(
     calendar = Calendar(system.days[0].date(), 0, 0, len(system.days), scenario.block_minutes, scenario.time_zone)
     series = {("all", name): getattr(system, f"{name}_mw").ravel() for name in ("demand", "solar", "wind")}
     inputs = Inputs(scenario, calendar, load_grid(scenario.grid.case), pd.DataFrame(series, calendar.times()), {}, ())
-    in_service_mw = {group: mw * scale[group] for group, mw in system.in_service_mw(quantities).items()}
 
     def build(inputs: Inputs, seed: int) -> World:
         return _with_bids(_with_service(build_world(inputs, seed), scenario, in_service_mw), scenario, quantities)
@@ -110,10 +115,10 @@ def _with_bids(world: World, scenario: Scenario, quantities: Quantities) -> Worl
     strategies["scarcity"] = partial(CalibratedScarcity, quantities=quantities, first_day=world.calendar.start)
     firms, reservoirs = dict(bidding.firms), {plant.name for plant in members(scenario, "reservoir")}
     for firm, own in bidding.firms.items():
-        plants = [plant for plant in world.fleet.plants if plant.firm == firm]
-        if own.strategy == "cost" and all(plant.name in reservoirs for plant in plants):
+        plants = [plant for plant in world.fleet.plants if plant.firm == firm and plant.capacity_mw > 0]
+        if own.strategy == "cost" and plants and all(plant.name in reservoirs for plant in plants):
             water_share = np.array([world.scenario.plant_value(plant, "water_share") for plant in plants])
             strategies[f"peaking ({firm})"] = partial(Peaking, water_share=water_share)
-            firms[firm] = FirmBidding(**dict(own) | {"strategy": f"peaking ({firm})"})
+            firms[firm] = own.model_copy(update={"strategy": f"peaking ({firm})"})
     changed = world.scenario.model_copy(update={"bidding": bidding.model_copy(update={"firms": firms})})
     return replace(world, scenario=changed, strategies=strategies)
