@@ -41,7 +41,9 @@ class Task:
             raise SystemExit(f"{data} has no file {self.file}*.")
         return pd.read_csv(path, index_col="time", parse_dates=True)
 
-    def run(self, data: Path, model: str, quantiles: tuple[float, ...] = ()) -> tuple[dict[str, float], float]:
+    def run(
+        self, data: Path, model: str, quantiles: tuple[float, ...] = (), refit_days: int | None = None
+    ) -> tuple[dict[str, float], float]:
         """The scores, and the back-test's CPU seconds."""
         table = self.read(data)
         others = table.drop(columns=self.target)
@@ -58,6 +60,7 @@ class Task:
             test_from=self.test_from,
             test_to=self.test_to,
             quantiles=quantiles,
+            refit_days=refit_days,
         )
         return metrics.score(result), time.process_time() - start
 
@@ -94,16 +97,13 @@ def sites(data: Path, _: list[str]) -> Iterator[list[Row]]:
 
 
 def methods(data: Path, models: list[str]) -> Iterator[list[Row]]:
+    """Each model's MAE when fitted once, with the CPU seconds of that fit and its forecasts."""
     rows = []
     for model in models:
         row = {"Model": f"`{model}`"}
         for task in (WIND, SOLAR, SPEED, DEMAND):
-            history, whole, tested = task.split(data)
-            forecaster = make_forecaster(model, task.kind)
-            start = time.process_time()
-            forecaster.fit(history).predict(whole, tested[:24])
-            seconds = time.process_time() - start
-            row[task.name] = f"{task.run(data, model)[0]['mae']:#.4g}".rstrip(".") + f" ({seconds:.1f} s)"
+            scores, seconds = task.run(data, model, refit_days=10_000)
+            row[task.name] = f"{scores['mae']:#.4g}".rstrip(".") + f" ({seconds:.1f})"
         rows.append(row)
     yield rows
 
@@ -194,13 +194,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("data", type=Path, help="the folder of real series")
     parser.add_argument("--parts", default=",".join(parts), help="default: %(default)s")
-    parser.add_argument("--models", help="for the methods' table (default: all but the ensemble)")
+    parser.add_argument("--models", help="for the methods' table (default: all)")
     args = parser.parse_args()
     if unknown := set(args.parts.split(",")) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")
-    models = (
-        args.models.split(",") if args.models else [name for name in list_forecasters("wind") if name != "ensemble"]
-    )
+    models = args.models.split(",") if args.models else list(list_forecasters("wind"))
     with threadpool_limits(1):
         for part in args.parts.split(","):
             for table in parts[part](args.data, models):

@@ -46,7 +46,7 @@ def _products(inputs: Floats, terms: list[tuple[int, ...]]) -> Floats:
 
 
 def _inverse_gram(basis: Floats) -> Floats:
-    return np.linalg.inv(basis.T @ basis + 1e-7 * len(basis) * np.eye(basis.shape[1]))
+    return np.linalg.inv(basis.T @ basis + 1e-7 * len(basis) * np.eye(basis.shape[1])).astype(float)
 
 
 def _prune(basis: Floats, outputs: Floats) -> list[int]:

@@ -111,10 +111,12 @@ class SwarmNetwork(Network):
 
     def fit(self, inputs: Floats, outputs: Floats) -> Self:
         start = self._first_weights(inputs.shape[1])
-        table, wanted = inputs.astype(np.float32), outputs.astype(np.float32)
+        table: np.ndarray = inputs.astype(np.float32)
+        wanted = outputs.astype(np.float32)
 
         def cost(population: Floats) -> Floats:
-            return np.mean((self.outputs(population.astype(np.float32), table) - wanted) ** 2, axis=1, dtype=float)
+            weights: np.ndarray = population.astype(np.float32)
+            return ((self.outputs(weights, table) - wanted) ** 2).mean(axis=1, dtype=np.float64)
 
         bound = np.full(len(start), 2.0)
         self.weights_ = minimise(

@@ -90,7 +90,7 @@ def test_arma_recovers_known_coefficients():
 
 
 def test_the_network_and_aic_mostly_find_a_known_order_and_never_a_lower_one():
-    orders = [order_by_network(arma([1.2, -0.7], [0.6], 1500, seed), (3, 3)) for seed in range(7)]
+    orders = [order_by_network(arma([1.2, -0.7], [0.6], 1500, seed), (3, 3)) for seed in range(14)]
     assert statistics.mode(orders) == min(orders) == (2, 1)
 
 

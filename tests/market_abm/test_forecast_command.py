@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from market_abm.cli import main
+from market_abm.comparison import compare
 
 
 def write_load(path, zone="Asia/Kolkata", start="2025-03-15", days=20):
@@ -98,3 +99,14 @@ def test_the_list_has_a_model_and_its_kinds_on_each_line(capsys):
 def test_bad_input_exits_2_with_its_cause(options, message, table, capsys):
     assert forecast(options) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_results_folder_gives_a_design_s_cleared_prices(small_market, tmp_path, capsys):
+    run, out = tmp_path / "run", tmp_path / "o.csv"
+    compare(settings=small_market(days=3), designs=["energy_pool"], jobs=1).save(run, report=False)
+    assert main(["forecast", str(run)]) == 2
+    assert "--design NAME" in capsys.readouterr().err
+    options = "--design energy_pool --model seasonal-naive --known demand_mw,wind_mw --test-from 2025-06-10"
+    assert main(["forecast", str(run), *options.split(), "--out", str(out)]) == 0
+    np.testing.assert_allclose(pd.read_csv(out)[["actual", "forecast"]], 5000)
