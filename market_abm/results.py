@@ -80,10 +80,12 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     path = Path(folder, MANIFEST)
     try:
         manifest = json.loads(path.read_text(encoding="utf-8-sig"))
+        if "export" in manifest:
+            raise InputError(f"{folder} is an export. Name the folder of results that it was made from.")
         found, names = manifest["format_version"], manifest.get("tables")
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{folder}: this is not a results folder, since it has no {MANIFEST}.") from None
-    except (ValueError, KeyError, TypeError):
+    except (json.JSONDecodeError, UnicodeError, RecursionError, KeyError, TypeError):
         raise InputError(f"{path}: this is damaged, or is not a manifest of results.") from None
     if isinstance(found, int) and found > FORMAT_VERSION:
         raise InputError(

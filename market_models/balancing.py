@@ -11,8 +11,10 @@ import numpy as np
 from numba import njit
 
 from market_models.arrays import Bools, Floats, Ints
-from market_models.groups import DUST_MW, ratio
+from market_models.groups import DUST_MW, add_by, ratio
 from market_models.line_limits import LineLimitedDispatch
+
+_ROUNDING_MW = 1e-9
 
 
 class Plants(NamedTuple):
@@ -22,8 +24,9 @@ class Plants(NamedTuple):
         target_mw: (blocks, plants), what each would give with no instruction.
         lower_mw: (blocks, plants); negative for a battery.
         upper_mw: (blocks, plants).
-        up_rs_per_mwh: the adjustment bid to give more.
-        down_rs_per_mwh: what it repays to give less.
+        up_rs_per_mwh: (plants, steps), the adjustment bid to give more.
+        down_rs_per_mwh: (plants, steps), what it repays to give less.
+        step_edge_mw: (plants, steps + 1), the output at which each step begins and ends.
         ramp_mw: the largest change in a block.
         before_mw: its output in the block before the day.
         stock_mwh: its water or charge at the start; infinite if fuel is no limit.
@@ -36,6 +39,7 @@ class Plants(NamedTuple):
     upper_mw: Floats
     up_rs_per_mwh: Floats
     down_rs_per_mwh: Floats
+    step_edge_mw: Floats
     ramp_mw: Floats
     before_mw: Floats
     stock_mwh: Floats
@@ -82,7 +86,9 @@ class Balancer:
         """Meet (blocks, buses) load, and losses that are taken to fall where the load is."""
         blocks, count = plants.target_mw.shape
         day = Balanced(
-            *(np.zeros((blocks, count)) for _ in range(3)),  # type: ignore[call-arg]
+            own_mw=np.zeros((blocks, count)),
+            merit_mw=np.zeros((blocks, count)),
+            output_mw=np.zeros((blocks, count)),
             shed_mw=np.zeros(load_mw.shape),
             stock_mwh=np.tile(plants.stock_mwh, (blocks + 1, 1)),
             forced_down_mw=np.zeros(blocks),
@@ -92,10 +98,12 @@ class Balancer:
         drawn_mw = load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None]
         lines = len(self.rating_mw) if line_limits else 0
         grid = self.plant_bus, np.ascontiguousarray(self.ptdf[:lines]), self.rating_mw[:lines]
-        order = np.argsort(plants.up_rs_per_mwh, kind="stable"), np.argsort(-plants.down_rs_per_mwh, kind="stable")
+        up, down = (
+            np.argsort(bid, axis=None, kind="stable") for bid in (plants.up_rs_per_mwh, -plants.down_rs_per_mwh)
+        )
         bounds, block = np.zeros((3, count)), 0
         while (
-            block := _run_until_overload(block, plants, load_mw, drawn_mw, *grid, *order, self.block_h, bounds, day)
+            block := _run_until_overload(block, plants, load_mw, drawn_mw, *grid, up, down, self.block_h, bounds, day)
         ) < blocks:
             self._redispatch(block, plants, bounds, load_mw[block], drawn_mw[block], day)
             block += 1
@@ -113,10 +121,11 @@ class Balancer:
             sign = np.repeat([1.0, -1.0, -1.0, 1.0], [count, count, count, buses])
             self._dispatch = LineLimitedDispatch(self.ptdf, self.rating_mw, location, sign, 100 * shedding)
         low, start, high = bounds
-        injected_mw = np.bincount(self.plant_bus, start, buses) - drawn_mw
+        injected_mw = add_by(self.plant_bus, start, buses) - drawn_mw
+        up_bid, down_bid = plants.up_rs_per_mwh.mean(axis=1), plants.down_rs_per_mwh.mean(axis=1)
         last_resorts = np.repeat([-2 * shedding, shedding], [count, buses])
         solution = self._dispatch.solve(
-            np.concatenate([plants.up_rs_per_mwh + hurdle, plants.down_rs_per_mwh - hurdle, last_resorts]),
+            np.concatenate([up_bid + hurdle, down_bid - hurdle, last_resorts]),
             np.concatenate([high - start, start - low, np.maximum(low, 0.0), load_mw]),
             flow_mw=self.ptdf @ injected_mw,
             net_mw=-injected_mw.sum(),
@@ -158,10 +167,8 @@ def _run_until_overload(
         output_mw, total_load_mw, gap_mw = day.output_mw[block], load_mw[block].sum(), drawn_mw[block].sum()
         for plant in range(count):
             stock, efficiency, ramp = day.stock_mwh[block, plant], plants.efficiency[plant], plants.ramp_mw[plant]
-            most, least = (
-                min(plants.upper_mw[block, plant], stock * efficiency / block_h),
-                plants.lower_mw[block, plant],
-            )
+            least = plants.lower_mw[block, plant]
+            most = min(plants.upper_mw[block, plant], stock * efficiency / block_h)
             if least < 0:
                 least = max(least, min(stock - plants.room_mwh[plant], 0.0) / efficiency / block_h)
             day.own_mw[block, plant] = min(max(plants.target_mw[block, plant], least), most)
@@ -169,11 +176,14 @@ def _run_until_overload(
             low[plant] = min(max(least, before_mw[plant] - ramp), high[plant])
             start[plant] = output_mw[plant] = min(max(plants.target_mw[block, plant], low[plant]), high[plant])
             gap_mw -= start[plant]
-        for plant in up_order if gap_mw > 0 else down_order:
-            move_mw = min(max(gap_mw, low[plant] - start[plant]), high[plant] - start[plant])
+        for bid in up_order if gap_mw > 0 else down_order:
+            plant, step = divmod(bid, plants.up_rs_per_mwh.shape[1])
+            least = min(max(low[plant], plants.step_edge_mw[plant, step]), output_mw[plant])
+            most = max(min(high[plant], plants.step_edge_mw[plant, step + 1]), output_mw[plant])
+            move_mw = min(max(gap_mw, least - output_mw[plant]), most - output_mw[plant])
             output_mw[plant] += move_mw
             gap_mw -= move_mw
-        if gap_mw < -(DUST_MW**1.5):
+        if gap_mw < -_ROUNDING_MW:
             day.forced_down_mw[block] = -gap_mw
             producing_mw = 0.0
             for plant in range(count):
@@ -181,7 +191,7 @@ def _run_until_overload(
             for plant in range(count):
                 output_mw[plant] += gap_mw * max(output_mw[plant], 0.0) / producing_mw
         for bus in range(len(injected_mw)):
-            if gap_mw > DUST_MW**1.5 and total_load_mw > 0:
+            if gap_mw > _ROUNDING_MW and total_load_mw > 0:
                 day.shed_mw[block, bus] = gap_mw * load_mw[block, bus] / total_load_mw
             injected_mw[bus] = day.shed_mw[block, bus] - drawn_mw[block, bus]
         for plant in range(count):

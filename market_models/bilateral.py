@@ -6,7 +6,7 @@ import numpy as np
 
 from market_models.arrays import Bools, Floats, Ints
 from market_models.gate import Gate, Matched, Quotes, Runs, Trade
-from market_models.groups import DUST_MW, ratio, sum_by
+from market_models.groups import DUST_MW, add_by, ratio, sum_by
 from market_models.ledger import Ledger
 from market_models.orders import Orders
 from market_models.search import Market, carry_forward, cut_capacity_mw, replacement_cost, search_round
@@ -103,8 +103,8 @@ def _market(gate: Gate, orders: Orders, buyer: Ints) -> Market:
 def _ask(gate: Gate, market: Market, party: Ints, met: Bools, taken_mw: Floats) -> Bools:
     """Draw the sellers that each buyer asks in a round, without replacement."""
     bargain = (market.mw - taken_mw) * (gate.rules.exchange.cap_rs_per_mwh + 1 - market.price) * market.sells
-    appeal = np.bincount(party, np.maximum(bargain, 0.0).sum(axis=0), met.shape[1])
-    selling = np.bincount(party, (market.mw * market.sells).sum(axis=0), met.shape[1]) > DUST_MW
+    appeal = add_by(party, np.maximum(bargain, 0.0).sum(axis=0), met.shape[1])
+    selling = add_by(party, (market.mw * market.sells).sum(axis=0), met.shape[1]) > DUST_MW
     count = max(2, int(np.ceil(gate.rules.search.sellers_asked_share * selling.sum())))
     wait = np.where(met | ~selling, np.inf, gate.rng.exponential(size=met.shape) / (appeal + DUST_MW))
     return np.isfinite(wait) & (wait.argsort(axis=1).argsort(axis=1) < count)

@@ -17,6 +17,15 @@ def sum_by(values: Floats, group: Ints, groups: int) -> Floats:
     return _sum_by(np.ascontiguousarray(values, dtype=np.float64), np.array(group, dtype=np.int64), groups)
 
 
+def add_by(group: Ints, values: Floats, groups: int = 0) -> Floats:
+    """`sum_by` for a single row.
+
+    >>> add_by(np.array([1, 0, 1]), np.array([1.0, 2.0, 4.0]), 3)
+    array([2., 5., 0.])
+    """
+    return np.bincount(group, values, groups).astype(np.float64, copy=False)
+
+
 def ratio(top: Floats, bottom: Floats | float, otherwise: Floats | float = 0.0) -> Floats:
     """Divide, giving `otherwise` where the divisor is dust or less.
 

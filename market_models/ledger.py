@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from market_models.arrays import Floats, Ints
+from market_models.groups import add_by
 
 _DUST = 1e-7
 
@@ -112,7 +113,7 @@ class Ledger:
         payer, payee = np.where(turned, payee, payer), np.where(turned, payer, payee)
         amount_rs = np.where(turned, -amount_rs, amount_rs)
         keys, row = np.unique((kind * self.parties + payer) * self.parties + payee, return_inverse=True)
-        mwh, amount_rs = np.bincount(row, mwh).astype(float), np.bincount(row, amount_rs).astype(float)
+        mwh, amount_rs = add_by(row, mwh), add_by(row, amount_rs)
         kind, payer, payee = keys // self.parties**2, keys // self.parties % self.parties, keys % self.parties
         kept = (payer != payee) & ((np.abs(amount_rs) > _DUST) | (np.abs(mwh) > _DUST))
         return kind[kept], payer[kept], payee[kept], mwh[kept], amount_rs[kept]

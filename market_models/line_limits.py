@@ -72,7 +72,7 @@ class LineLimitedDispatch:
         highs.changeColsCost(steps, self._steps, self._sign * price_rs_per_mwh)
         highs.changeColsBounds(steps, self._steps, self._zeros, limit_mw)
         lower, upper = np.append(-self._rating_mw - flow_mw, net_mw), np.append(self._rating_mw - flow_mw, net_mw)
-        highs.changeRowsBounds(lines + 1, self._rows, lower, upper)
+        highs.changeRowsBounds(lines + 1, self._rows, lower, upper)  # type: ignore[attr-defined]
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs.clearSolver()

@@ -71,7 +71,7 @@ class Fleet:
             values = checked(given[name], shape if name.startswith("step_") else shape[:1], name, allow_inf=unlimited)
             object.__setattr__(self, name, values.astype({"renewable": np.bool_, "bus": np.int64}.get(name, float)))
         if (self.bus != np.asarray(bus)).any():
-            raise RuleError(f"bus must be whole numbers, not {bus}.")
+            raise RuleError(f"bus must be whole numbers, not {bus!r}.")
         dearest_so_far = np.maximum.accumulate(np.where(self.step_mw > 0, self.step_cost_rs_per_mwh, 0), axis=1)
         falling = ((self.step_mw > 0) & (self.step_cost_rs_per_mwh < dearest_so_far)).any(axis=1)
         if falling.any():

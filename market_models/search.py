@@ -69,54 +69,61 @@ def _room_mw(spare: Floats, source: int, sink: int) -> float:
 
 
 @njit(cache=True)
-def _wanted_mw(market: Market, block: int, order: int, buyer: int, held: Floats, taken: Floats) -> float:
-    """The MW that a buyer could put to use at an order: a purchase to drop, or a bid of its own still to fill."""
-    if market.sells[order]:
-        return held[buyer, order]
-    return market.mw[block, order] - taken[order] if market.buyer[order] == buyer else 0.0
-
-
-@njit(cache=True)
 def _improve(market: Market, block: int, buyer: int, knows: Bools, held: Floats, taken: Floats, spare: Floats) -> bool:
-    price, by_price, sells = market.price[block], market.by_price[block], market.sells
-    top, changed = len(by_price) - 1, False
+    """Pair the buyer's cheapest sources of power with its most valuable uses, as far as the grid allows.
+
+    A source is a spare offer that it knows, or a filled bid. A use is a purchase to drop, or its own unfilled bid.
+    """
+    price, size, by_price = market.price[block], market.mw[block], market.by_price[block]
+    sells, area, bidder = market.sells, market.area, market.buyer
+    uses, wanted, count = np.empty(len(price), np.int64), np.empty(len(price)), 0
+    for order in by_price[::-1]:
+        wanted[count] = held[buyer, order] if sells[order] else (size[order] - taken[order]) * (bidder[order] == buyer)
+        if wanted[count] > _ROUNDING_MW:
+            uses[count] = order
+            count += 1
+    first, changed = 0, False
     for source in by_price:
-        while top >= 0 and _wanted_mw(market, block, by_price[top], buyer, held, taken) <= _ROUNDING_MW:
-            top -= 1
-        if top < 0 or price[by_price[top]] < price[source]:
+        while first < count and wanted[first] <= _ROUNDING_MW:
+            first += 1
+        if first == count or price[uses[first]] < price[source]:
             break
-        if sells[source] and not knows[source]:
-            continue
-        for place in range(top, -1, -1):
-            use = by_price[place]
-            free = market.mw[block, source] - taken[source] if sells[source] else taken[source]
-            gain = price[use] - price[source]
-            if free <= _ROUNDING_MW or gain < 0:
+        free = (size[source] - taken[source]) * knows[source] if sells[source] else taken[source]
+        for place in range(first, count):
+            use = uses[place]
+            if free <= _ROUNDING_MW or price[use] < price[source]:
                 break
-            mw = min(free, _wanted_mw(market, block, use, buyer, held, taken))
-            if mw <= _ROUNDING_MW or (gain == 0 and (sells[use] or not sells[source])):
+            if price[use] == price[source] and (sells[use] or not sells[source]):
                 continue
-            mw = min(mw, _room_mw(spare, market.area[source], market.area[use]))
+            mw = min(free, wanted[place], _room_mw(spare, area[source], area[use]))
+            if sells[use]:
+                mw = min(mw, held[buyer, use])
             if mw <= _ROUNDING_MW:
                 continue
             if sells[source]:
                 held[buyer, source] += mw
-            elif market.buyer[source] != buyer:
-                rival, left = market.buyer[source], mw
-                for offer in by_price[::-1]:
-                    moved = min(left, held[rival, offer]) if knows[offer] else 0.0
-                    held[rival, offer] -= moved
-                    held[buyer, offer] += moved
-                    left -= moved
-                mw -= left
+            elif bidder[source] != buyer:
+                mw = _outbid(held[bidder[source]], held[buyer], knows, by_price, mw)
             taken[source] += mw if sells[source] else -mw
             taken[use] += -mw if sells[use] else mw
             if sells[use]:
                 held[buyer, use] -= mw
             for cut in range(len(spare)):
-                spare[cut] -= mw * ((cut >> market.area[source] & 1) - (cut >> market.area[use] & 1))
-            changed = changed or mw > _ROUNDING_MW
+                spare[cut] -= mw * ((cut >> area[source] & 1) - (cut >> area[use] & 1))
+            free, wanted[place], changed = free - mw, wanted[place] - mw, changed or mw > _ROUNDING_MW
     return changed
+
+
+@njit(cache=True)
+def _outbid(rival_held: Floats, held: Floats, knows: Bools, by_price: Ints, mw: float) -> float:
+    """Take over up to `mw` of a rival's purchases from sellers that the buyer knows. Returns how much."""
+    left = mw
+    for offer in by_price[::-1]:
+        moved = min(left, rival_held[offer]) * knows[offer]
+        rival_held[offer] -= moved
+        held[offer] += moved
+        left -= moved
+    return mw - left
 
 
 @njit(cache=True)

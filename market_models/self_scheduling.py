@@ -7,7 +7,7 @@ import numpy as np
 from market_models.arrays import Floats, Ints
 from market_models.auction import Book, clear_uniform
 from market_models.gate import Gate, Nominated
-from market_models.groups import sum_by
+from market_models.groups import add_by, sum_by
 from market_models.orders import Deals, Orders
 
 
@@ -15,8 +15,8 @@ from market_models.orders import Deals, Orders
 class SelfScheduling:
     """A DISCOM pays its units' fixed costs, and calls them in its own merit order at their variable cost.
 
-    What it calls goes to the exchange at the floor, and so runs whatever others have idle; only part of the rest is
-    offered. With `contracts.central_dispatch` all of it is offered at cost, and holders still pay only that cost.
+    What it calls goes to the exchange at the floor, and so runs whatever others have idle. Only a share of each
+    contract is left to the exchange's merit order, at cost; with `contracts.central_dispatch` all of it is.
     """
 
     def nominate(self, gate: Gate, orders: Orders, earlier: Nominated | None) -> Nominated:
@@ -26,25 +26,21 @@ class SelfScheduling:
         units = entitlement.shape[1]
         columns = np.flatnonzero(orders.resource < units)
         unit = orders.resource[columns]
-        if rules.central_dispatch:
-            dispatch_mw = clear_uniform(orders.priced(orders.cost_rs_per_mwh).book).accepted_mw[:, columns]
-            called_mw = [dispatch_mw * share[unit] for share in entitlement]
-        else:
-            called_mw = [
-                _own_merit_order(gate, orders, holder, columns, share[unit])
-                for holder, share in zip(holders, entitlement, strict=True)
-            ]
+        pooled = 1.0 if rules.central_dispatch else rules.exchange_share
+        national_mw = clear_uniform(orders.priced(orders.cost_rs_per_mwh).book).accepted_mw[:, columns]
+        own_mw = [
+            (1 - pooled) * _own_merit_order(gate, orders, holder, columns, share[unit])
+            for holder, share in zip(holders, entitlement, strict=True)
+        ]
+        called_mw = [mw + pooled * national_mw * share[unit] for mw, share in zip(own_mw, entitlement, strict=True)]
 
         held_mw, cost = orders.mw[:, columns] * entitlement.sum(axis=0)[unit], orders.cost_rs_per_mwh[:, columns]
         floor = gate.rules.exchange.floor_rs_per_mwh
-        must_run_mw = np.where(cost <= floor, held_mw, 0.0 if rules.central_dispatch else np.sum(called_mw, axis=0))
-        idle_mw = np.maximum(held_mw - must_run_mw, 0.0) * (
-            1 if rules.central_dispatch else rules.surplus_offered_share
-        )
+        must_run_mw = np.where(cost <= floor, (1 - pooled) * held_mw, np.sum(own_mw, axis=0))
         merchant_mw = orders.mw.copy()
         merchant_mw[:, columns] = np.maximum(merchant_mw[:, columns] - held_mw, 0.0)
-        called = replace(Orders.of(floor, must_run_mw, True, unit), cost_rs_per_mwh=cost)
-        orders = Orders.join([replace(orders, mw=merchant_mw), called, Orders.of(cost, idle_mw, True, unit)])
+        called = Orders.of(floor, must_run_mw, True, unit)
+        orders = Orders.join([replace(orders, mw=merchant_mw), called, Orders.of(cost, pooled * held_mw, True, unit)])
 
         holder, held = np.nonzero(entitlement)
         mw = np.stack([sum_by(mw, unit, units) for mw in called_mw], axis=1)[:, holder, held]
@@ -64,7 +60,7 @@ def _entitlements(gate: Gate) -> tuple[Ints, Floats]:
     positions, capacity_mw = gate.positions, gate.units.capacity_mw
     retail = ~positions.load_is_bulk
     holders, holder = np.unique(positions.party[positions.load_resources[retail]], return_inverse=True)
-    demand_share = np.bincount(holder, positions.load_mean_mw[retail]) / positions.load_mean_mw[retail].sum()
+    demand_share = add_by(holder, positions.load_mean_mw[retail]) / positions.load_mean_mw[retail].sum()
     entitlement = np.outer(demand_share, gate.units.central)
     due_mw = demand_share * capacity_mw[~gate.units.central].sum()
     for unit in np.argsort(-capacity_mw, kind="stable"):

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from market_models.arrays import Floats
 
@@ -23,6 +23,13 @@ class Section(BaseModel):
         coerce_numbers_to_str=True,
         defer_build=True,
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool) and cls.model_fields[info.field_name or ""].annotation is not bool:
+            raise ValueError("this setting is not a switch")
+        return value
 
     @model_validator(mode="before")
     @classmethod
@@ -81,8 +88,8 @@ class ContractRules(Section):
     """Paid by the government to buyers of wind and solar, where the design has a subsidy."""
     long_term_share: Share = 0.87
     """In status_quo, the share of each conventional unit that DISCOMs hold by contract."""
-    surplus_offered_share: Share = 0.3
-    """In status_quo, the share of contracted capacity not called by its holder that reaches the exchange."""
+    exchange_share: Share = 0.3
+    """In status_quo, the share of each such contract that its holder leaves to the exchange's merit order."""
     central_dispatch: bool = False
     """In status_quo, the MBED reform: contracted units are dispatched in one merit order, not by each holder."""
 

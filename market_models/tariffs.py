@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from market_models.arrays import Bools, Floats, Ints
-from market_models.groups import ratio
+from market_models.groups import add_by, ratio
 from market_models.ledger import TARIFF_PART, Ledger
 from market_models.settings import OpenAccessRules
 
@@ -58,7 +58,7 @@ class Cohorts:
     def spread(self, cost_plus_rs: Floats, unpaid_rs: Floats | float = 0.0) -> Floats:
         """The factor on each cohort's cost-plus bill by which its DISCOM recovers the bills and what is unpaid."""
         due, weighted, unpaid = (
-            np.bincount(self.home, values, len(self.discom_party))
+            add_by(self.home, values, len(self.discom_party))
             for values in np.broadcast_arrays(cost_plus_rs, cost_plus_rs * self.tariff_weight, unpaid_rs)
         )
         usable = weighted[self.home] > 0

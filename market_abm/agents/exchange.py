@@ -28,7 +28,8 @@ class PowerExchange(mesa.Agent):
         """Run the nominations and then the main market, and post what it traded."""
         nominated = []
         for place, nomination in enumerate(self._design.nominations):
-            nominated.append(nomination.nominate(gate, orders, gate.earlier and gate.earlier.nominations[place]))
+            earlier = None if gate.earlier is None else gate.earlier.nominations[place]
+            nominated.append(nomination.nominate(gate, orders, earlier))
             orders = nominated[-1].orders
         matched = self._design.venue.match(gate, orders, runs)
         schedule_mw = sum_by(matched.accepted_mw * orders.sign, orders.resource, gate.positions.resources)

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -41,6 +42,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, RuleError, ForecastError, GridError) as error:
         print(f"market-abm: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:
+        # The reader has gone, as under `| head`. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except OSError as error:
         print(f"market-abm: {error}", file=sys.stderr)
         return 1

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from market_abm.day.brp_fees import BrpFees
 from market_abm.day.contracts import lay_out, strike_contracts
 from market_abm.day.obligations import Obligations
 from market_abm.day.records import Metered, TradingDay
 from market_abm.world.world import World
 from market_models.arrays import Floats
 from market_models.designs import Design
-from market_models.groups import ratio
+from market_models.groups import add_by, ratio
 from market_models.positions import NOBODY
 from market_models.retail import TrackRecord, next_terms, opening_terms
 from market_models.tariffs import PARTS, Bills, bill
@@ -46,6 +47,7 @@ class Billing:
             world, design.renewables, strike_contracts(world, design.renewables, self.terms), self.terms
         )
         self.loss_share, self.forward_rs_per_mwh = world.scenario.operator.loss_share, opening_rs_per_mwh
+        self._brps = BrpFees(world)
         self.obligations = Obligations(world)
         self._sums: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(()))
 
@@ -66,6 +68,7 @@ class Billing:
         period = self.obligations.close(today) if closes else None
         bills = bill(cohorts, today.terms, supplied_mwh, own_mwh, world.scenario.open_access, ledger)
 
+        self._brps.count(today, metered)
         network, demand_mw = today.outlook.network, today.outlook.demand_mw
         home_price = today.day_ahead.price_rs_per_mwh[:, network.buses + world.topology.discom_area]
         for name, value in {
@@ -98,12 +101,10 @@ class Billing:
         supplied_mwh, own_mwh = served_mwh[:, :-1], served_mwh[:, -1]
         direct = stakes.contracted & (stakes.brp == NOBODY)
         scheduled_mw = today.last.schedule_mw[:, positions.stake_resources[direct]]
-        delivered_mwh = np.bincount(stakes.buyer[direct], today.ledger.total(scheduled_mw), positions.parties).astype(
-            float
-        )
+        delivered_mwh = add_by(stakes.buyer[direct], today.ledger.total(scheduled_mw), positions.parties).astype(float)
         for deals in today.last.deals:
             handed_mwh = today.ledger.total(deals.mw) * (deals.payer != deals.buyer)
-            delivered_mwh += np.bincount(deals.payer, handed_mwh, positions.parties)
+            delivered_mwh += add_by(deals.payer, handed_mwh, positions.parties)
         netted = np.minimum(ratio(delivered_mwh[self._cohorts.party], supplied_mwh.sum(axis=1)), 1.0)
         return supplied_mwh * (1 - netted[:, None]), own_mwh + netted * supplied_mwh.sum(axis=1)
 
@@ -123,7 +124,7 @@ class Billing:
         )
         before, design = self.terms, self._design
         self.terms = next_terms(design.retail, design.open_access, cohorts, before, record, scenario)
-        self.positions = lay_out(world, design.renewables, self.positions.stakes, self.terms)
+        self.positions = lay_out(world, design.renewables, self._brps.repriced(self.positions.stakes), self.terms)
         sums.clear()
         moved = np.abs(self.terms.supplier_share - before.supplier_share).sum(axis=1)
         moved += self.terms.on_open_access != before.on_open_access

@@ -9,7 +9,7 @@ from market_abm.agents.generator import Generator
 from market_models.arrays import Floats
 from market_models.auction import Book, clear_uniform
 from market_models.gate import Gate, Trade
-from market_models.groups import DUST_MW, ratio, sum_by
+from market_models.groups import DUST_MW, add_by, ratio, sum_by
 from market_models.residual_demand import market_curves
 
 
@@ -43,7 +43,7 @@ def publish_curves(generators: Sequence[Generator], gate: Gate, trade: Trade) ->
         offered_mw * (orders.price_rs_per_mwh > rules.floor_rs_per_mwh) * (orders.resource < len(gate.units.public))
     )
     asked, cost = (
-        np.bincount(party, (priced_mw * price).sum(axis=0), positions.parties)[firms]
+        add_by(party, (priced_mw * price).sum(axis=0), positions.parties)[firms]
         for price in (orders.price_rs_per_mwh, orders.cost_rs_per_mwh)
     )
     return at_cost.price_rs_per_mwh, np.column_stack([ratio(asked, cost, 1.0) - 1, pivotal])

@@ -6,7 +6,7 @@ from market_abm.world.forecasts import first_forecast_day
 from market_abm.world.world import World
 from market_models.arrays import Floats, Ints
 from market_models.deviation import renewable_charge_rs
-from market_models.groups import ratio, sum_by
+from market_models.groups import add_by, ratio, sum_by
 from market_models.positions import NOBODY, Positions, Stakes
 from market_models.tariffs import Terms
 from market_models.tender import Bidders, Offtakers, RenewableRoute, award_stakes
@@ -36,7 +36,7 @@ def strike_contracts(world: World, route: RenewableRoute, terms: Terms) -> Stake
     buyers = Offtakers(
         party=np.append(cohorts.discom_party, cohorts.party[bulk]),
         bulk=np.arange(discoms + bulk.sum()) >= discoms,
-        mean_mw=np.append(np.bincount(cohorts.home, cohorts.mean_mw), cohorts.mean_mw[bulk]),
+        mean_mw=np.append(add_by(cohorts.home, cohorts.mean_mw), cohorts.mean_mw[bulk]),
         most_rs_per_mwh=np.append(np.full(discoms, np.inf), most[bulk]),
     )
     return award_stakes(route, bidders, buyers, scenario.contracts)
@@ -91,7 +91,7 @@ def lay_out(world: World, route: RenewableRoute, stakes: Stakes, terms: Terms) -
         stake_bearer=np.where(pooled, stakes.brp, np.where(borne_by_buyer, stakes.buyer, owner)),
         stake_receiver=receiver,
         load_share=load_share,
-        load_mean_mw=np.bincount(load, share[cohort, column] * cohorts.mean_mw[cohort]),
+        load_mean_mw=add_by(load, share[cohort, column] * cohorts.mean_mw[cohort]),
         load_of=load_of,
         load_is_bulk=~np.isin(load_party, cohorts.discom_party),
     )

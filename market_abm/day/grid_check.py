@@ -1,5 +1,7 @@
 """The AC flow of every block, under reactive settings that were planned a day ahead."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from grids.ac import Flows, ac_flow
@@ -15,6 +17,10 @@ from market_models.network import Network
 
 # The first search has no earlier answer to start from.
 _COLD_START_EFFORT = 8
+# Settings are planned inside the voltage limits, since no block is quite its interval's mean.
+_VOLTAGE_MARGIN_PU = 0.01
+# A line's MVA rating is its MW rating at this power factor.
+_RATED_POWER_FACTOR = 0.9
 
 
 class GridCheck:
@@ -24,6 +30,7 @@ class GridCheck:
         self._world, self._settings = world, world.scenario.grid
         grid = world.topology.grid
         self._mvar_per_mw = ratio(grid.load_mvar, grid.load_mw)
+        self._rated: dict[int, Grid] = {}
         self._latest: Controls | None = None
         self._controls: Controls | None = None
 
@@ -39,15 +46,19 @@ class GridCheck:
         )
         load_mw = -in_areas @ network.load_weights / (1 + today.outlook.loss_share)
         rng, found = stream(self._world.seed, "orpd", today.day), []
+        margin_pu = min(_VOLTAGE_MARGIN_PU, (orpd.vmax_pu - orpd.vmin_pu) / 4)
+        if id(grid) not in self._rated:
+            self._rated[id(grid)] = replace(grid, rating_mw=grid.rating_mw / _RATED_POWER_FACTOR)
+        rated = self._rated[id(grid)]
         for generated, load in zip(at_buses, load_mw, strict=True):
             self._latest = dispatch_reactive(
-                grid,
+                rated,
                 generated - load,
                 -load * self._mvar_per_mw,
                 method=orpd.method,
-                vmin_pu=orpd.vmin_pu,
-                vmax_pu=orpd.vmax_pu,
-                line_limits="none",
+                vmin_pu=orpd.vmin_pu + margin_pu,
+                vmax_pu=orpd.vmax_pu - margin_pu,
+                line_limits="all",
                 seed=rng,
                 start=self._latest,
                 particles=orpd.particles,
@@ -70,7 +81,7 @@ class GridCheck:
         flows = self._flow(grid, output_mw, load_mw, self._controls)
         unplanned = flows if self._controls is None else self._flow(grid, output_mw, load_mw, None)
         vm_pu = flows.vm_pu[:, grid.energised]
-        loading = (flows.flow_mva / grid.rating_mw).max(axis=1)
+        loading = (flows.flow_mva * _RATED_POWER_FACTOR / grid.rating_mw).max(axis=1)
         return GridState(
             flows.converged, dc_mw, vm_pu.min(axis=1), vm_pu.max(axis=1), loading, unplanned.loss_mw - flows.loss_mw
         )

@@ -6,7 +6,7 @@ from market_abm.day.records import Metered, TradingDay
 from market_abm.world.world import World
 from market_models.arrays import Floats
 from market_models.certificates import comply, obligation_on
-from market_models.groups import ratio
+from market_models.groups import add_by, ratio
 from market_models.ledger import Account
 
 
@@ -28,16 +28,16 @@ class Obligations:
         plant, parties = self._world.fleet.renewable.start + stakes.plant, positions.parties
         made_mwh = ledger.total(metered.run.output_mw)
         stake_mwh, trader = made_mwh[plant] * stakes.share, positions.party[positions.stake_resources]
-        unsold_mwh = merchant_mwh = np.bincount(trader, stake_mwh * ~stakes.contracted, parties)
+        unsold_mwh = merchant_mwh = add_by(trader, stake_mwh * ~stakes.contracted, parties)
         for deals in today.last.deals:
             if deals.kind == "green_pool":
                 sold_mwh = ledger.total(deals.mw)
-                backed = np.minimum(ratio(unsold_mwh, np.bincount(deals.seller, sold_mwh, parties)), 1.0)
-                self._green_mwh += np.bincount(deals.buyer, sold_mwh * backed[deals.seller], parties)
-                unsold_mwh = unsold_mwh - np.bincount(deals.seller, sold_mwh * backed[deals.seller], parties)
+                backed = np.minimum(ratio(unsold_mwh, add_by(deals.seller, sold_mwh, parties)), 1.0)
+                self._green_mwh += add_by(deals.buyer, sold_mwh * backed[deals.seller], parties)
+                unsold_mwh = unsold_mwh - add_by(deals.seller, sold_mwh * backed[deals.seller], parties)
         kept = np.where(stakes.contracted, 1.0, ratio(unsold_mwh, merchant_mwh)[trader])
         holder = np.where(stakes.contracted, stakes.buyer, self._world.parties.owner[plant])
-        self._green_mwh += np.bincount(holder, stake_mwh * kept, parties)
+        self._green_mwh += add_by(holder, stake_mwh * kept, parties)
         self._green_mwh += made_mwh[self._hydro].sum() * ratio(consumed_mwh, consumed_mwh.sum())
         self._owed_mwh += today.gate.obligation_share * consumed_mwh
 

@@ -48,7 +48,7 @@ class UnitPlanner:
             on = limits.plan(margin_rs, np.tile(on, (2, 1)), state)[: len(on)]
         cost, has_water = limits.step_cost_rs_per_mwh.copy(), np.ones(on.shape, dtype=bool)
         spread = np.linspace(*_WATER_VALUE_SPREAD, cost.shape[1]) if cost.shape[1] > 1 else 1.0
-        for unit in self._hydro:
+        for unit in self._hydro.tolist():
             value, has_water[:, unit] = self._water_value(unit, water_mwh[unit], expected_price()[:, unit])
             cost[unit] = np.maximum(cost[unit], np.minimum(value * spread, self._rules.cap_rs_per_mwh))
         return UnitPlan(state, on, np.zeros(on.shape, dtype=bool), cost, has_water)
@@ -72,7 +72,7 @@ class UnitPlanner:
         limits, lower_mw = self._limits, self._limits.min_load_mw * on
         steps_mw = limits.in_steps_mw(upper_mw * plan.has_water) - limits.in_steps_mw(lower_mw)
         cost = np.append(np.full(len(self._must_run), self._rules.floor_rs_per_mwh), plan.cost_rs_per_mwh[self._steps])
-        return np.hstack([lower_mw[:, self._must_run], steps_mw[:, *self._steps]]), cost
+        return np.hstack([lower_mw[:, self._must_run], steps_mw[:, self._steps[0], self._steps[1]]]), cost
 
     def runs(self, plan: UnitPlan, outlook: Outlook, expected_price: Callable[[], Floats]) -> Runs | None:
         """Block bids for units that would stand idle all day: the best short run of each, at its cost with the start.

@@ -40,6 +40,9 @@ class RealTime:
         load_mw = area_mw @ network.load_weights
         grid, _ = world.topology.on(world.calendar.date(today.day))
         run, losses_mw = self._balance(today, grid, plants, load_mw)
+        # With almost no generation, even the losses of an unloaded grid cannot be met.
+        losses_mw = losses_mw - np.maximum(run.shed_mw - load_mw, 0.0).sum(axis=1)
+        np.minimum(run.shed_mw, load_mw, out=run.shed_mw)
         shed_share = ratio(sum_by(run.shed_mw, network.bus_area, network.areas), area_mw)
 
         cut_off_mw = world.demand.actual[today.day] @ positions.load_share * network.cut_off_share[area]
@@ -63,8 +66,8 @@ class RealTime:
             bus_demand_mw=load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None] + shed_ahead_mw,
             imbalance_mw=imbalance_mw,
             frequency_hz=np.clip(50 + ratio(imbalance_mw, bias_mw_per_hz), *_FREQUENCY_RANGE_HZ),
-            up_rs_per_mwh=plants.up_rs_per_mwh,
-            down_rs_per_mwh=plants.down_rs_per_mwh,
+            up_rs_per_mwh=plants.up_rs_per_mwh.mean(axis=1),
+            down_rs_per_mwh=plants.down_rs_per_mwh.mean(axis=1),
             grid=self._check.state(grid, network, run.output_mw, load_mw - run.shed_mw, losses_mw),
         )
 
@@ -89,12 +92,7 @@ class RealTime:
         unhindered = (scheduled_mw >= offered_mw - DUST_MW) & (np.arange(len(live)) >= fleet.renewable.start)
         target_mw = np.clip(np.where(unhindered, np.inf, scheduled_mw), lower_mw, upper_mw)
 
-        down = fleet.cost_rs_per_mwh.copy()
-        down[fleet.conventional] = today.plan.cost_rs_per_mwh.mean(axis=1)
-        up = down * (1 + self._world.scenario.operator.adjustment_premium_share)
-        # Batteries are moved after thermal units: charged before wind and solar are curtailed, emptied before shedding.
-        down[fleet.storage] = down[fleet.renewable].max(initial=0.0) + 1
-        up[fleet.storage] = self._world.scenario.exchange.cap_rs_per_mwh
+        up, down, step_edge_mw = self._adjustment_bids(today)
         ramp_mw, room_mwh, efficiency = np.full(len(live), np.inf), np.full(len(live), np.inf), np.ones(len(live))
         ramp_mw[fleet.conventional] = fleet.limits.ramp_mw
         room_mwh[fleet.storage] = [battery.energy_mwh for battery in fleet.batteries]
@@ -102,8 +100,23 @@ class RealTime:
         stock_mwh = assets.stock_mwh.copy()
         stock_mwh[fleet.conventional] = assets.with_inflow_mwh(stock_mwh[fleet.conventional])
         before_mw = target_mw[0].copy() if assets.output_mw is None else assets.output_mw
-        limits = (np.ascontiguousarray(mw) for mw in (target_mw, lower_mw, upper_mw))
-        return Plants(*limits, up, down, ramp_mw, before_mw, stock_mwh, room_mwh, efficiency), scheduled_mw  # type: ignore[call-arg]
+        target_mw, lower_mw, upper_mw = (np.ascontiguousarray(mw) for mw in (target_mw, lower_mw, upper_mw))
+        state = ramp_mw, before_mw, stock_mwh, room_mwh, efficiency
+        return Plants(target_mw, lower_mw, upper_mw, up, down, step_edge_mw, *state), scheduled_mw
+
+    def _adjustment_bids(self, today: TradingDay) -> tuple[Floats, Floats, Floats]:
+        """Plants ask their cost and a premium to give more, and repay their cost to give less."""
+        fleet, scenario, steps = self._world.fleet, self._world.scenario, today.plan.cost_rs_per_mwh.shape[1]
+        down = np.repeat(fleet.cost_rs_per_mwh[:, None], steps, axis=1)
+        down[fleet.conventional] = today.plan.cost_rs_per_mwh
+        up = down * (1 + scenario.operator.adjustment_premium_share)
+        # Batteries are moved after thermal units: charged before wind and solar are curtailed, emptied before shedding.
+        down[fleet.storage] = down[fleet.renewable].max(initial=0.0) + 1
+        up[fleet.storage] = scenario.exchange.cap_rs_per_mwh
+        edge_mw = np.tile(np.append(-np.inf, np.full(steps, np.inf)), (len(up), 1))
+        edge_mw[fleet.conventional, 1:-1] = fleet.limits.step_mw.cumsum(axis=1)[:, :-1]
+        edge_mw[fleet.conventional.stop :, 1:-1] = 0.0
+        return up, down, edge_mw
 
     def _loads(self, today: TradingDay) -> tuple[Floats, Floats]:
         """Each load's demand less what its consumers gave up, and what it draws after shedding and dead buses.

@@ -157,7 +157,7 @@ class Metered:
         served_mw: (blocks, loads).
         bus_demand_mw: (blocks, buses), what live buses wanted, with the losses.
         imbalance_mw: the surplus before the operator acted.
-        up_rs_per_mwh: each plant's adjustment bid to give more.
+        up_rs_per_mwh: each plant's mean adjustment bid to give more.
         down_rs_per_mwh: and to give less.
     """
 

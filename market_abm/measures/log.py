@@ -11,7 +11,7 @@ from market_abm.day.records import Metered, TradingDay
 from market_abm.world.world import World
 from market_models.arrays import Floats
 from market_models.gate import Quotes
-from market_models.groups import ratio, sum_by
+from market_models.groups import add_by, ratio, sum_by
 
 _AT_LIMIT_SHARE = 0.999
 
@@ -103,7 +103,7 @@ class RunLog:
             "cost_rs": cost_rs,
             "starts": starts,
             "worth_rs": ledger.total(output_mw * today.day_ahead.price_rs_per_mwh[:, fleet.bus]),
-            "marketed_mwh": np.bincount(positions.party[: len(traded_mwh)], traded_mwh, positions.parties),
+            "marketed_mwh": add_by(positions.party[: len(traded_mwh)], traded_mwh, positions.parties),
             "paid_rs": ledger.paid_rs(),
             "deviation_mwh": deviations.mwh,
             "penalty_rs": deviations.penalty_rs,

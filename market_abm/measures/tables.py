@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from market_abm.measures.log import RunLog
-from market_models.groups import ratio
+from market_models.groups import add_by, ratio
 from market_models.ledger import KINDS
 from market_models.tariffs import PARTS
 
@@ -89,8 +89,8 @@ def accounts(log: RunLog) -> Columns:
     ]
     capital = np.maximum(levelised - fleet.cost_rs_per_mwh[fleet.renewable], 0.0) * (fixed_rs[fleet.renewable] == 0)
     fixed_rs[fleet.renewable] += capital * log.sums["possible_mwh"]
-    variable_rs, fixed_rs = (np.bincount(parties.owner, rs, len(parties)) for rs in (log.sums["cost_rs"], fixed_rs))
-    fixed_rs[cohorts.discom_party] = cohorts.network_rs_per_mwh * np.bincount(cohorts.home, log.sums["used_mwh"])
+    variable_rs, fixed_rs = (add_by(parties.owner, rs, len(parties)) for rs in (log.sums["cost_rs"], fixed_rs))
+    fixed_rs[cohorts.discom_party] = cohorts.network_rs_per_mwh * add_by(cohorts.home, log.sums["used_mwh"])
     return {
         "party": parties.names,
         "group": parties.groups,

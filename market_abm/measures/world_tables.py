@@ -27,6 +27,7 @@ def _forecast_errors(world: World) -> list[dict[str, Any]]:
     """A plant's penalty is what it would pay alone, at its levelised cost, were that gate's schedule its last."""
     calendar, scenario, rows = world.calendar, world.scenario, []
     days, rules = slice(calendar.first_reported, None), world.deviation_rules.on(calendar.start)
+    members: Any
     for series, members in (
         (world.demand, scenario.discoms),
         (world.renewable, world.fleet.plants[world.fleet.renewable]),
@@ -50,7 +51,7 @@ def _forecast_errors(world: World) -> list[dict[str, Any]]:
                     row[name] = np.nan
                     if kind != "load":
                         beyond_par = renewable_charge_rs(actual, schedule, 1.0, 1.0, kind, rules) - schedule + actual
-                        rate = scenario.plant_value(member, "levelised_cost_rs_per_mwh")  # type: ignore[arg-type]
+                        rate = scenario.plant_value(member, "levelised_cost_rs_per_mwh")
                         row[name] = beyond_par.sum() * scale_mw * calendar.block_h * rate
                 rows.append(row)
     return rows

@@ -70,9 +70,9 @@ def _size(scenario: Scenario) -> Faults:
 
 def _designs(scenario: Scenario) -> Faults:
     for place, name in enumerate(scenario.designs):
-        yield from _unknown(("designs", place), "design", name, DESIGNS)
+        yield from _unknown(("designs",), "design", name, DESIGNS)
         if name in scenario.designs[:place]:
-            yield ("designs", place), f"the design {quoted(name)} is named twice."
+            yield ("designs",), f"the design {quoted(name)} is named twice."
 
 
 def _names(scenario: Scenario) -> Faults:

@@ -196,7 +196,7 @@ class Brp(Section):
     name: Name
     """Unique."""
     fee_rs_per_mwh: Rate = 30
-    """Its margin. It also charges the deviation cost that it expects."""
+    """Its margin. It also charges what its plants' forecast errors have cost it so far."""
 
 
 TABLES: dict[str, type[Section]] = {"plants": Plant, "discoms": Discom, "bulk_consumers": BulkConsumer, "brps": Brp}

@@ -26,7 +26,8 @@ class Forecast:
     Attributes:
         point: the forecast.
         cheapest: the quantile that makes the expected deviation charge least.
-        naive: yesterday's value at that time, or hour-ahead the last value seen.
+        naive: the last value seen at that time of day. Hour-ahead it is the very last value seen, moved for demand and
+            solar by yesterday's change over the same hour.
         naive_until: the first day that the model had enough history to forecast.
     """
 
@@ -45,7 +46,7 @@ def forecast(
     shape: Shape, model: str | None, hour_ahead: bool, calendar: Calendar, rules: Rules, seed: int
 ) -> Forecast:
     """Forecast every block from what was seen when its gate closed. With no model, the forecast is perfect."""
-    naive = _naive(shape.values, hour_ahead, calendar)
+    naive = _naive(shape, hour_ahead, calendar)
     if model is None:
         return Forecast(shape.values, shape.values, naive)
     first_day = max(first_forecast_day(calendar), make_forecaster(model, shape.kind).min_days + _CALIBRATION_DAYS)
@@ -73,10 +74,16 @@ def forecast(
     return Forecast(np.append(early, point), np.append(early, cheapest), naive, first_day)
 
 
-def _naive(values: Floats, hour_ahead: bool, calendar: Calendar) -> Floats:
-    row = np.arange(len(values))
+def _naive(shape: Shape, hour_ahead: bool, calendar: Calendar) -> Floats:
+    values, row = shape.values, np.arange(len(shape.values))
     if hour_ahead:
-        return values[np.maximum(row - calendar.hour_ahead_lag, 0)]
+        lag = calendar.hour_ahead_lag
+        last, then, before = (
+            values[np.maximum(row - back, 0)] for back in (lag, calendar.blocks, calendar.blocks + lag)
+        )
+        if shape.kind == "wind":
+            return last
+        return np.clip(last + then - before, 0.0, np.where(then > 0, 1.0, 0.0) if shape.kind == "solar" else np.inf)
     day, block = np.divmod(row, calendar.blocks)
     seen = row - calendar.blocks * np.where(block <= calendar.gate_block, 1, 2)
     return values[np.where(seen >= 0, seen, np.maximum((day - 1) * calendar.blocks + calendar.gate_block, 0))]

@@ -50,7 +50,7 @@ def read_inputs(scenario: Scenario, reading: ReadOptions = DEFAULT_OPTIONS) -> I
         scenario.block_minutes,
         scenario.time_zone,
     )
-    profiles, notices = None, []
+    profiles, notices = None, list[str]()
     if scenario.profiles.file is not None:
         series = read_series(scenario.profiles.file, replace(reading, zone=scenario.time_zone))
         profiles, calendar, notices = _profiles(series, scenario, calendar)

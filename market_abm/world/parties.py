@@ -8,6 +8,7 @@ import numpy as np
 from market_abm.errors import InputError
 from market_abm.scenario import Scenario
 from market_abm.scenario.checks import CATEGORIES, cohort_name
+from market_abm.scenario.schema import built_in_rows
 from market_abm.world.fleet import Fleet
 from market_models.arrays import Floats, Ints
 from market_models.ledger import Account
@@ -50,6 +51,9 @@ def build_parties(scenario: Scenario, fleet: Fleet, demand_share: Floats, mean_m
     for home, discom in enumerate(scenario.discoms):
         bulk = [consumer for consumer in scenario.bulk_consumers if consumer.discom == discom.name]
         whole_mw = scenario.demand.mean_mw * demand_share[home]
+        if scenario.bulk_consumers == built_in_rows("bulk_consumers"):
+            # They were sized for IEEE-14, and shrink to half of a smaller DISCOM's demand.
+            whole_mw = max(whole_mw, 2 * sum(consumer.load_mw for consumer in bulk))
         if (rest := 1 - sum(consumer.load_mw for consumer in bulk) / whole_mw) <= 0:
             raise InputError(
                 f"the bulk consumers of {discom.name} take {(1 - rest) * whole_mw:g} MW, and all its demand is "

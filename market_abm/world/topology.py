@@ -11,7 +11,7 @@ from grids.network import Grid
 from market_abm.scenario import Scenario
 from market_abm.scenario.checks import DEFAULT_AREAS, is_ieee14
 from market_models.arrays import Floats, Ints
-from market_models.groups import ratio
+from market_models.groups import add_by, ratio
 from market_models.network import Network
 
 # The case has no ratings of its own. These let the corridors between areas fill in some blocks and not in most.
@@ -57,7 +57,7 @@ class Topology:
         if self.scenario.discoms[0].demand_share is not None:
             share = np.array([discom.demand_share for discom in self.scenario.discoms])
         else:
-            area_mw = np.bincount(self.grid.bus_area, np.maximum(self.grid.load_mw, 0.0))
+            area_mw = add_by(self.grid.bus_area, np.maximum(self.grid.load_mw, 0.0))
             share = (np.maximum(area_mw, 1e-3) / np.bincount(self.discom_area, minlength=len(area_mw)).clip(1))[
                 self.discom_area
             ]

@@ -62,7 +62,7 @@ class Weather:
         yields = _farm_output(scales[:, None] * _weibull(np.linspace(0.005, 0.995, 100))).mean(axis=1)
         scale = np.interp(self._monthly(_WIND_CAPACITY_FACTOR * _WIND_GW / _WIND_GW.mean()), yields, scales)
         scale *= 1 + 0.08 * np.cos((self._hour - 23) * np.pi / 12)
-        actual, forecast = (_farm_output(scale * _weibull(ndtr(air))) for air in self._site("air", site, 24, 0.45))
+        actual, forecast = (_farm_output(scale * _weibull(ndtr(air))) for air in self._site("air", site, 24, 0.35))
         return self._in_blocks(actual), self._in_blocks(forecast)
 
     @cached_property

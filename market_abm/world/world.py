@@ -19,6 +19,7 @@ from market_abm.world.series import Shape, Shapes
 from market_abm.world.topology import Topology
 from market_models.arrays import Bools, Floats, Ints
 from market_models.deviation_rules import RULES, Rules
+from market_models.groups import add_by
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,10 @@ class World:
         """All demand, solar and wind in each block from a day on: as forecast a day ahead, or as it was."""
         demand, renewable = (each.point[0] if forecast else each.actual for each in (self.demand, self.renewable))
         solar = self.fleet.is_kind("solar")[self.fleet.renewable]
-        parts = {"demand_mw": (demand, True), "solar_mw": (renewable, solar), "wind_mw": (renewable, ~solar)}
+        everyone = np.ones(len(demand.column), dtype=bool)
+        parts = {"demand_mw": (demand, everyone), "solar_mw": (renewable, solar), "wind_mw": (renewable, ~solar)}
         return {
-            name: (track.shapes[first_day:] @ np.bincount(track.column, track.scale_mw * members)).ravel()
+            name: (track.shapes[first_day:] @ add_by(track.column, track.scale_mw * members)).ravel()
             for name, (track, members) in parts.items()
         }
 

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint lock
+
+demo: $(VENV)/run.installed
+	$(BIN)/market-abm compare --out results
+
+test: $(VENV)/dev.installed
+	$(BIN)/pytest -q -n auto --dist loadfile -m "not slow"
+
+lint: $(VENV)/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Needs uv.
+lock:
+	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements/run.txt
+	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate -o requirements/dev.txt \
+		--extra dev --constraint requirements/run.txt
+
+$(VENV)/%.installed: requirements/%.txt pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=...")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --requirement $<
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
