@@ -103,7 +103,7 @@ def methods(data: Path, models: list[str]) -> Iterator[list[Row]]:
         row = {"Model": f"`{model}`"}
         for task in (WIND, SOLAR, SPEED, DEMAND):
             scores, seconds = task.run(data, model, refit_days=10_000)
-            row[task.name] = f"{scores['mae']:#.4g}".rstrip(".") + f" ({seconds:.1f})"
+            row[task.name] = f"{_figure(scores['mae'])} ({seconds:.1f})"
         rows.append(row)
     yield rows
 
@@ -167,8 +167,14 @@ def _xydas(data: Path) -> Iterator[Row]:
     wind = GB.read(data)[GB.target]["2014-03-01":]
     for steps in (48, 2):
         drawn = wind_scenarios(wind, test_from=GB.test_from, test_to=GB.test_to, update_steps=steps)
-        errors = [metrics.mape(wind.reindex(drawn.index), scenario) for _, scenario in drawn.items()]
-        yield {"Steps between updates": str(steps), "Mean MAPE % of 20 scenarios": f"{np.mean(errors):.2f}"}
+        actual = wind.reindex(drawn.index)
+        held = wind.shift().reindex(drawn.index).iloc[::steps].reindex(drawn.index, method="ffill")
+        yield {
+            "Steps between updates": str(steps),
+            "Mean MAPE % of 20 scenarios": f"{np.mean([metrics.mape(actual, drawn[name]) for name in drawn]):.1f}",
+            "Their median": f"{metrics.mape(actual, drawn.median(axis=1)):.1f}",
+            "Persistence": f"{metrics.mape(actual, held):.1f}",
+        }
 
 
 def _khosravi(data: Path) -> Iterator[Row]:
@@ -182,6 +188,11 @@ def _khosravi(data: Path) -> Iterator[Row]:
             interval = (whole.target[rows], bounds[:, 0], bounds[:, 1])
             row[f"{nominal:.0%}"] = f"{metrics.picp(*interval):.1%}, {metrics.pinaw(*interval):.3f}"
         yield row
+
+
+def _figure(value: float) -> str:
+    """Four significant digits, without an exponent."""
+    return f"{float(f'{value:.4g}'):.0f}" if value >= 1000 else f"{value:#.4g}"
 
 
 def _markdown(rows: list[Row]) -> str:
