@@ -89,13 +89,18 @@ def _bent(columns: Floats, best: int, knots: Floats) -> Floats:
 
 
 def _daily_reset(column: Floats, period: int) -> int | None:
-    """The one time of day at which a column falls, if it falls there on most days and hardly anywhere else."""
+    """The one time of day at which a column falls, if it falls hardly anywhere else and climbs in between.
+
+    A column with one value a day, such as a holiday flag or a daily temperature, also falls only at midnight.
+    """
     steps = np.diff(column, prepend=np.nan)
     falls = np.flatnonzero(steps < -1e-3 * np.fmax.reduce(np.abs(column)))
     if period < 4 or len(falls) < 3 or np.nanmin(column) < -1e-3 * np.nanmax(column):
         return None
     counts = np.bincount(falls % period)
-    return int(counts.argmax()) if counts.max() >= 0.95 * len(falls) else None
+    start = int(counts.argmax())
+    climbs = np.count_nonzero(np.flatnonzero(steps > 0) % period != start)
+    return start if counts.max() >= 0.95 * len(falls) and climbs >= 2 * len(falls) else None
 
 
 def _wind_vectors(history: Timeline) -> list[tuple[int, int]]:

@@ -45,6 +45,14 @@ def test_weather_columns_are_understood_whatever_their_names():
     np.testing.assert_allclose(weather.columns(timeline)[1:, 3], hourly_sun[1:])
 
 
+def test_a_column_with_one_value_a_day_is_not_taken_for_a_running_total(generated):
+    load, _ = generated("load", 30)
+    heat = np.random.default_rng(0).uniform(20, 40, 30).repeat(24)
+    known = pd.DataFrame({"heat": heat, "holiday": 1.0 * (heat > 35)}, load.index)
+    timeline = make_timeline(load, known, kind="load")
+    np.testing.assert_array_equal(Weather.of(timeline).columns(timeline), known)
+
+
 @pytest.mark.parametrize("model", [pytest.param("ensemble", marks=pytest.mark.slow), "xgboost"])
 @pytest.mark.parametrize("kind", ["wind", "solar", "load"])
 def test_a_weather_forecast_halves_the_naive_error(model, kind, generated):
