@@ -14,11 +14,14 @@ from forecasters.ensemble.inputs import Recipe
 from forecasters.ensemble.quantile_networks import LEVELS, MEDIAN, QuantileNetworks
 from forecasters.limits import is_night
 from forecasters.linear import Scaler
+from forecasters.quick_boost import QuickBoost
 from forecasters.timeline import Floats, Ints, Timeline
 
 _BINS = 48
 # On a short history the trees and networks mostly learn noise, and the linear stage takes over.
 _CASES_FOR_HALF_TRUST = 150
+# Load and solar have more inputs than a few weeks have days, so a model with few inputs is averaged in.
+_QUICK_SHARE_BY_DAYS = ((60, 120), (0.5, 0.0))
 _FARTHEST_SCORE = 6.0
 
 
@@ -48,6 +51,9 @@ class Ensemble(Forecaster):
         rows = training_rows(history)[-self.most_rows :]
         if history.kind == "solar" and np.count_nonzero(lit := ~is_night(history, rows)) > history.steps_per_day:
             rows = rows[lit]
+        days = len(np.unique(history.day[rows]))
+        self.quick_share_ = np.interp(days, *_QUICK_SHARE_BY_DAYS) if history.kind in ("load", "solar") else 0.0
+        self.quick_ = QuickBoost(seed=self.seed).fit(history) if self.quick_share_ else None
         self.recipe_ = Recipe.of(history)
         inputs = self.recipe_.inputs(history, rows)
         table, wanted = inputs.table, (history.target[rows] - inputs.base) / inputs.size
@@ -93,7 +99,8 @@ class Ensemble(Forecaster):
 
     def _forecast(self, timeline: Timeline, rows: Ints) -> Floats:
         """The networks' quantiles, moved so that their median is the blend."""
-        inputs = self.recipe_.inputs(_without_glitches(timeline), rows)
+        timeline = _without_glitches(timeline)
+        inputs = self.recipe_.inputs(timeline, rows)
         scores = self._scores(inputs.table)
         linear = self.ridge_.predict(scores, _hours(timeline, rows))
         table = np.column_stack([inputs.table, linear])
@@ -104,7 +111,10 @@ class Ensemble(Forecaster):
             + 0.20 * (self.unit_ * self.on_target_.inplace_predict(table).astype(float) if self.unit_ else linear)
         )
         shares = (linear + self.trust_ * (blend - linear))[:, None] + spread - spread[:, [MEDIAN]]
-        return inputs.base[:, None] + inputs.size[:, None] * shares
+        quantiles = inputs.base[:, None] + inputs.size[:, None] * shares
+        if self.quick_ is not None:
+            quantiles += self.quick_share_ * (self.quick_.predict(timeline, rows) - quantiles[:, MEDIAN])[:, None]
+        return quantiles
 
     def _scores(self, table: Floats) -> Floats:
         return np.clip(self.scaler_.scale(table), -_FARTHEST_SCORE, _FARTHEST_SCORE)
