@@ -1,6 +1,7 @@
 """`market-abm study`."""
 
 import argparse
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,8 @@ from market_abm.errors import InputError
 
 if TYPE_CHECKING:
     from market_abm.results import Results
+
+log = logging.getLogger(__name__)
 
 _SETTING_OF = {name: name for name in ("designs", "days", "warmup_days", "seed", "seeds")} | {"zone": "time_zone"}
 _MOST_ROWS = 60
@@ -50,9 +53,13 @@ def run(args: argparse.Namespace) -> int:
     store = args.store or store_beside(args.out)
     if store.resolve().is_relative_to(args.out.resolve()):
         raise InputError(f"--store {store} is within --out {args.out}, which is replaced whole. Name another folder.")
-    results = run_study(
-        args.file, settings, store=store, jobs=args.jobs, scheduler=args.scheduler, progress=True, reading=reading
-    )
+    try:
+        results = run_study(
+            args.file, settings, store=store, jobs=args.jobs, scheduler=args.scheduler, progress=True, reading=reading
+        )
+    except KeyboardInterrupt:
+        log.info("Finished runs are kept in %s. Run the same command to resume.", store)
+        raise
     results.save(args.out, report=not args.no_report)
     print(findings_text(results))
     print(f"\nResults: {args.out}" if args.no_report else f"\nReport: {args.out / REPORT}")

@@ -90,5 +90,5 @@ def _simulate(world: "World", design: Design) -> Record:
         gains_rs.setdefault(party if party == "government" else group, {})[party] = float(profit_rs)
     # Without this, consumers would seem to gain from a power cut, by the bill that they do not pay.
     gains_rs[LOST_LOAD] = {LOST_LOAD: -row["unserved_mwh"] * world.scenario.operator.lost_load_rs_per_mwh}
-    indicators = {name: value for name, value in row.items() if name not in ("design", "seed")}
+    indicators = {name: float(value) for name, value in row.items() if name not in ("design", "seed")}
     return Record(indicators, gains_rs, list(world.notices))

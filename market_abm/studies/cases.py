@@ -23,7 +23,7 @@ from market_abm.studies.schema import MOST_CASES, Sample, StudyFile, refusal
 from market_models.arrays import Floats
 
 BASELINE = "baseline"
-_SAME_IN_ALL = ("designs", "seed", "seeds", "name", "planner", "format_version")
+_SAME_IN_ALL = ("designs", "seed", "seeds", "name", "format_version")
 _GIVEN_WHOLE = ("grid.areas", "deviation.bands")
 _FILES = (*TABLES, "profiles", "profiles.file", "grid.case")
 

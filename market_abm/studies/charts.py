@@ -120,7 +120,7 @@ def tornado(rows: pd.DataFrame, column: Column) -> Markup:
                 own["difference"] * column.scale,
                 name,
                 marker={"color": colour, "opacity": np.where(own["verdict"].isin([HIGHER, LOWER]), 1.0, 0.35)},
-                error_x=_error(own, column, INK),
+                error_x=_error(own, column, INK) | {"width": 4},
                 text=own["verdict"],
                 textposition="none",
                 width=0.6,

@@ -105,7 +105,7 @@ def plan_study(
         indicators=file.indicators or USUAL,
         mechanisms=mechanisms,
         steps=steps,
-        notices=(*first.notices, *["A study does not run the central planner."] * baseline.planner),
+        notices=first.notices,
     )
 
 

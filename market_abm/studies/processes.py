@@ -20,7 +20,7 @@ class Processes:
     """Each process is a pool of its own, since one that dies takes its whole pool with it."""
 
     def __init__(self, count: int) -> None:
-        self._count = count
+        self._count, self._earlier_threads = count, set(threading.enumerate())
         self._last_task: dict[ProcessPoolExecutor, Future[Any]] = {}
 
     def size(self) -> int:
@@ -40,8 +40,12 @@ class Processes:
         return task
 
     def close(self) -> None:
-        for pool in self._last_task:
-            pool.shutdown(kill_workers=True)
+        while self._last_task:
+            self._last_task.popitem()[0].shutdown(kill_workers=True)
+        # These free the pools' locks as they end. If Python exits first, as after Ctrl-C, loky warns of a leak.
+        for thread in set(threading.enumerate()) - self._earlier_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(1)
 
 
 def _serve(client: int) -> None:

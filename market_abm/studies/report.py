@@ -10,6 +10,7 @@ from markupsafe import Markup
 from market_abm.files.messages import counted, listed
 from market_abm.report.blocks import MISSING, Cell, Column, bullets, choice, details, note, table
 from market_abm.report.colours import design_colours
+from market_abm.report.groups import GROUPS
 from market_abm.report.page import Block, Section, page, section, stack
 from market_abm.results import Results
 from market_abm.studies import charts
@@ -24,16 +25,10 @@ _MOST_CURVES = 12
 _MOST_SENTENCES = 8
 _MOST_FAILURES = 50
 _PARTIES_EACH_WAY = 4
-_GAIN = Column("gain_rs", "Gain", "Rs lakh", 1, 1e-5)
+_GAIN = Column("gain_rs", "Gain", "Rs crore", 3, 1e-7)
 _GROUPS = {
-    "consumer": "Consumers",
-    "bulk_consumer": "Bulk consumers",
+    **GROUPS,
     "lost_load": "Lost load avoided",
-    "discom": "DISCOMs",
-    "generator": "Generators",
-    "renewable": "Wind and solar",
-    "storage": "Storage",
-    "brp": "BRPs",
     "government": "Government",
     "market": "Exchange, operator and funds",
 }
@@ -202,16 +197,12 @@ def _winners(study: _Study) -> Section:
         )
 
     value = study.results.manifest["scenario"]["operator"]["lost_load_rs_per_mwh"]
-    return section(
-        "Winners and losers",
-        *(
-            "A gain is a higher profit or a lower bill over the days reported. Payments cancel, so the groups add up "
-            f"to the fall in real costs. Lost load is unserved energy at Rs {value:,.0f}/MWh in the baseline.",
-            choice("Case", {case: one(case) for case in study.cases}),
-        )
-        if study.cases
-        else (),
+    words = (
+        "A gain is a higher profit or a lower bill over the days reported. Payments cancel, so the groups add up to "
+        f"the fall in real costs. Lost load is unserved energy, at Rs {value:,.0f}/MWh in the baseline."
     )
+    cases = choice("Case", {case: one(case) for case in study.cases})
+    return section("Winners and losers", cases and words, cases)
 
 
 def _ranks(study: _Study) -> Section:

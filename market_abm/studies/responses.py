@@ -30,7 +30,7 @@ def responses(cases: Sequence[Case], values: Values) -> Rows:
                 levels = {as_text(usual): [cases[0]]} | levels
         for level, members in levels.items():
             at_level, number = _mean(members, values), value_in(members[0].scenario, setting)
-            labels = {"part": part, "setting": setting, "level": level}
+            labels: dict[str, Any] = {"part": part, "setting": setting, "level": level}
             labels["number"] = float(number) if is_number(number) else np.nan
             yield labels, {"value": known_mean(at_level)} | estimate(change(at_level, values[BASELINE]))
 
@@ -76,7 +76,7 @@ def _fit(inputs: Floats, outputs: Floats) -> tuple[Floats, Floats]:
     """
     seeds = np.isfinite(outputs).any(axis=0)
     cases = np.isfinite(outputs[:, seeds]).all(axis=1) & seeds.any()
-    slopes, spare = np.full((inputs.shape[1], len(seeds)), np.nan), cases.sum() - inputs.shape[1]
+    slopes, spare = np.full((inputs.shape[1], outputs.shape[1]), np.nan), cases.sum() - inputs.shape[1]
     if spare < 1:
         return slopes, np.zeros(len(slopes))
     inputs, outputs = inputs[cases], outputs[cases][:, seeds]

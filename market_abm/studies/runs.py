@@ -20,7 +20,7 @@ from market_models.designs import Design
 _PACKAGES = ("market_abm", "market_models", "forecasters", "grids")
 _PRESENTATION = {"cli", "report", "plots", "report.py", "charts.py"}
 _NOT_DECIDING: dict[str, Any] = {
-    **dict.fromkeys(("name", "designs", "seed", "seeds", "planner"), True),
+    **dict.fromkeys(("name", "designs", "seed", "seeds"), True),
     "profiles": {"file"},
 }
 

@@ -105,7 +105,8 @@ def _mistake(error: ValidationError) -> tuple[Keys, str]:
     for problem in error.errors():
         if problem["type"] == "extra_forbidden":
             keys, name = problem["loc"], str(problem["loc"][-1])
-            group: type[Section] = {("sample",): Sample, ("explain",): Explain}.get(keys[:-1], StudyFile)  # type: ignore[arg-type]
+            groups: dict[Keys, Any] = {("sample",): Sample, ("explain",): Explain}
+            group = groups.get(keys[:-1], StudyFile)
             known = list(group.model_fields)
             if group is StudyFile and name.split(".")[0] in Scenario.model_fields.keys() - {"name"}:
                 return keys, "this is a scenario's setting. Put it under `settings:`."

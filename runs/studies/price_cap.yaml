@@ -1,6 +1,7 @@
 question: Who gains and who loses if the exchange's price cap moves from Rs 10,000/MWh?
 about: >
-  A low cap holds down the evening price, but keeps units that cost more than the cap out of the market.
+  The cap limits what sellers may ask and buyers may bid. Unserved energy includes load that a DISCOM chooses to shed
+  when power is dear, so it can rise with the cap. No plant is built or closed in answer to the cap.
 format_version: 1
 designs: [energy_pool, discom_contracts, open_access, flexible_bilateral]
 seeds: 5

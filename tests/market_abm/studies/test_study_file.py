@@ -105,6 +105,12 @@ def test_a_runs_key_follows_what_decides_it_and_not_where_files_are(tmp_path, mo
 
     usual = key()
     assert usual == key("moved.csv") == key(seeds=9) == key(**{"exchange.cap_rs_per_mwh": 1e4})
-    others = [key(demand=201), key(seed=1), key(designs="wheeling"), key(**{"exchange.cap_rs_per_mwh": 9e3})]
+    others = [
+        key(demand=201),
+        key(seed=1),
+        key(planner=True),
+        key(designs="wheeling"),
+        key(**{"exchange.cap_rs_per_mwh": 9e3}),
+    ]
     monkeypatch.setattr("market_abm.studies.runs.code_digest", lambda: "another version")
-    assert len({usual, key(), *others}) == 6
+    assert len({usual, key(), *others}) == 7
