@@ -135,7 +135,7 @@ class Stack:
         def blend(forecasts: Floats, wanted: Floats) -> Regressor:
             return BayesianRidge(alpha_1=self.tuning.alpha_1, alpha_2=self.tuning.alpha_2).fit(forecasts, wanted)
 
-        self.stacks_ = []
+        self.stacks_: list[tuple[list[Regressor], Regressor]] = []
         while len(self.stacks_) < self.bags:
             sample = rng.choice(rows, len(rows))
             if len(unseen := np.setdiff1d(rows, sample)) > 1:
