@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from sklearn.isotonic import IsotonicRegression
 
+from market_abm import run_hindcast
 from market_abm.files.options import DEFAULT_OPTIONS
-from market_abm.hindcast import run_hindcast
 from market_abm.hindcast.calibration import calibrate
 from market_abm.hindcast.observations import read_prices, read_profiles
 from market_abm.hindcast.scores import REAL, SIMULATED, score

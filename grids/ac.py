@@ -12,8 +12,6 @@ from grids.errors import GridError
 from grids.network import Complexes, Controls, Flags, Floats, Grid
 from grids.newton import elimination, solve_flows
 
-__all__ = ["Flows", "ac_flow"]
-
 TOLERANCE_PU = 1e-9
 
 

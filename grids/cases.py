@@ -7,8 +7,6 @@ from grids import ieee
 from grids.errors import GridError
 from grids.network import Grid
 
-__all__ = ["GRID_NAMES", "load_grid"]
-
 GRID_NAMES = tuple(ieee.CASES)
 MAX_FILE_MB = 20
 

@@ -11,8 +11,6 @@ from grids.graph import isolate_fault
 from grids.limits import Limits
 from grids.network import Controls, Grid
 
-__all__ = ["Outage", "screen_outages"]
-
 
 @dataclass(frozen=True)
 class Outage:

@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 from grids.errors import GridError
 from grids.network import Floats, Grid
 
-__all__ = ["ptdf", "transfer_capability_mw"]
-
 _FACTORS: WeakKeyDictionary[Grid, Floats] = WeakKeyDictionary()
 _ROUNDING = 1e-9
 

@@ -5,8 +5,6 @@ from numpy.typing import ArrayLike
 
 from grids.swarm import Cost, Optimum, checked_box, evaluate, first_population, ranking
 
-__all__ = ["evolve"]
-
 BLEND = 0.5
 MUTATION_SPREAD = (0.1, 0.001)
 

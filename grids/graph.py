@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 from grids.errors import GridError
 from grids.network import Floats, Grid
 
-__all__ = ["Isolation", "islands", "isolate_fault", "shed_by_priority", "supply_paths", "to_graph"]
-
 
 @dataclass(frozen=True)
 class Isolation:

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from grids.errors import GridError
 
-__all__ = ["Controls", "Grid"]
-
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Ints = NDArray[np.int64]

@@ -15,8 +15,6 @@ from grids.limits import TOLERANCE_PU, Limits, LineLimits
 from grids.network import Controls, Floats, Grid
 from grids.swarm import Optimum, evaluate, minimise, ranking
 
-__all__ = ["ReactiveDispatch", "dispatch_reactive"]
-
 METHODS: dict[str, Callable[..., Optimum]] = {"pso": partial(minimise, ring_share=0.5), "ga": evolve}
 # How far the first population scatters around a warm start, as a share of each control's range.
 WARM_SPREAD = 0.05

@@ -12,8 +12,6 @@ from grids.assembly import TAP_RANGE, Case, assemble
 from grids.errors import GridError
 from grids.network import Floats, Grid, Ints
 
-__all__ = ["from_pandapower"]
-
 log = logging.getLogger("market_abm.grids")
 
 UNSUPPORTED = ("dcline", "svc", "tcsc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc")

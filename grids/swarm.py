@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["Optimum", "minimise"]
-
 Floats = NDArray[np.float64]
 Cost = Callable[[Floats], Floats | tuple[Floats, Floats]]
 

@@ -3,6 +3,8 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib import import_module
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from market_abm.measures.world_tables import world_tables
 from market_abm.model import simulate
 from market_abm.results import Results, new_manifest
 from market_abm.scenario import Scenario, load_scenario, with_settings
+from market_abm.workers import WORTH_WORKERS, map_in_workers
 from market_abm.world.inputs import Inputs, read_inputs
 from market_abm.world.world import World, build_world
 from market_models.designs import DESIGNS, Design
@@ -25,9 +28,6 @@ from market_models.designs import DESIGNS, Design
 log = logging.getLogger(__name__)
 
 Tables = dict[str, pd.DataFrame]
-
-# Below this many plant-days, starting worker processes takes longer than it saves.
-_WORTH_WORKERS = 4_000
 
 
 def compare(
@@ -82,7 +82,9 @@ def run_comparison(
         raise InputError(f"jobs is {jobs}: it must be 1 or more.")
     runs = scenario.seeds * len(designs)
     if jobs is None:
-        jobs = -1 if runs * (scenario.days + scenario.warmup_days) * len(scenario.plants) > _WORTH_WORKERS else 1
+        large = runs * (scenario.days + scenario.warmup_days) * len(scenario.plants) > WORTH_WORKERS
+        jobs = import_module("joblib").cpu_count() if large else 1
+    jobs = min(jobs, runs)
     notices: dict[str, None] = {}
     shared: list[tuple[dict[str, Any], Tables]] = []
 
@@ -96,8 +98,8 @@ def run_comparison(
             shared.append(({"seed": seed}, world_tables(world)))
             yield from ((world, design) for design in designs)
 
+    finished = starmap(_run_one, tasks()) if jobs == 1 else map_in_workers(_run_one, tasks(), jobs, len(designs))
     with threadpool_limits(1):
-        finished = _run_all(tasks(), jobs if runs > 1 else 1, runs)
         done = list(tqdm(finished, "Simulating", runs, unit="run", leave=False, disable=None if progress else True))
     summary = pd.DataFrame([row for row, _ in done])
     keyed = [({"design": row["design"], "seed": row["seed"]}, tables) for row, tables in done]
@@ -109,16 +111,6 @@ def run_comparison(
         scenario=scenario.model_dump(mode="json") | {"designs": names},
     )
     return Results({"summary": summary} | _stack(keyed, names) | _stack(shared, names), manifest)
-
-
-def _run_all(tasks: Iterator[tuple[World, Design]], jobs: int, runs: int) -> Iterator[tuple[dict[str, Any], Tables]]:
-    if jobs == 1:
-        return (_run_one(*task) for task in tasks)
-    from joblib import Parallel, cpu_count, delayed, parallel_config
-
-    with parallel_config("loky", inner_max_num_threads=1):
-        workers = Parallel(min(jobs if jobs > 0 else cpu_count(), runs), return_as="generator", max_nbytes=None)
-        return workers(delayed(_run_one)(*task) for task in tasks)
 
 
 def _run_one(world: World, design: Design) -> tuple[dict[str, Any], Tables]:

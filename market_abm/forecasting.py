@@ -21,8 +21,6 @@ from market_abm.files.series import Series
 from market_abm.files.units import find_column
 from market_abm.forecast_source import PRICE, holds_results, read_cleared_prices, read_on_own_clock
 
-__all__ = ["Forecasts", "forecast_file"]
-
 log = logging.getLogger(__name__)
 
 # For the other kinds, other measured columns brought no gain where they were tried.

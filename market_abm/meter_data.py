@@ -25,8 +25,6 @@ from market_models.deviation import (
     seller_charge_rs,
 )
 
-__all__ = ["Settlement", "load_deviation_rules", "settle_meter_data"]
-
 log = logging.getLogger(__name__)
 
 _KINDS = {

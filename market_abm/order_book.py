@@ -16,8 +16,6 @@ from market_models.arrays import Floats, Ints
 from market_models.auction import Book
 from market_models.block_bids import BlockBids, clear_with_blocks
 
-__all__ = ["ClearedOrders", "clear_orders"]
-
 log = logging.getLogger(__name__)
 
 

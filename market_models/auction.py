@@ -13,8 +13,6 @@ from market_models.arrays import Bools, Floats, Ints
 from market_models.errors import RuleError
 from market_models.matching import match_blocks, split_blocks
 
-__all__ = ["AreaClearing", "Book", "Clearing", "clear_uniform", "split_market"]
-
 
 @dataclass(frozen=True)
 class Book:

@@ -16,8 +16,6 @@ from market_models.block_search import solve, try_every_choice
 from market_models.errors import RuleError
 from market_models.matching import DUST_MW
 
-__all__ = ["BlockBids", "BlockClearing", "clear_with_blocks"]
-
 _FEW_ENOUGH_TO_TRY_ALL = 10
 _LEAST_RATIO = 1e-4
 

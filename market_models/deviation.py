@@ -10,24 +10,8 @@ from typing import Literal
 import numpy as np
 
 from market_models.arrays import Floats
-from market_models.deviation_rules import RULES, Edge, FrequencyBands, FrequencyRates, RenewableBands, Rules
+from market_models.deviation_rules import Edge, FrequencyBands, RenewableBands, Rules
 from market_models.errors import RuleError
-
-__all__ = [
-    "BUYER_CLASSES",
-    "RULES",
-    "BuyerClass",
-    "Edge",
-    "FrequencyBands",
-    "FrequencyRates",
-    "RenewableBands",
-    "Rules",
-    "buyer_charge_rs",
-    "cheapest_schedule_mw",
-    "normal_rate_rs_per_mwh",
-    "renewable_charge_rs",
-    "seller_charge_rs",
-]
 
 BuyerClass = Literal["ordinary", "re-rich", "re-super-rich"]
 BUYER_CLASSES = ("ordinary", "re-rich", "re-super-rich")

@@ -59,8 +59,12 @@ class Pool:
         quoted = trade.matched.price_rs_per_mwh[:, network.buses :]
         if gate.rules.exchange.pricing == "pay_as_bid" and gate.earlier is None:
             withheld = np.maximum(sales - net_sold * _mean_offer(gate, trade), 0.0)
-            rebate = ratio(withheld.sum(axis=1), net_bought.sum(axis=1))[:, None]
-            sales, purchases, quoted = sales - withheld, purchases - net_bought * rebate, quoted - rebate
+            # Buyers share the saving in proportion to what they would have paid above the floor.
+            floor = gate.rules.exchange.floor_rs_per_mwh
+            above_floor = purchases - floor * net_bought
+            rebate = ratio(withheld.sum(axis=1), above_floor.sum(axis=1))[:, None]
+            sales, purchases = sales - withheld, purchases - rebate * above_floor
+            quoted = quoted - rebate * (quoted - floor)
 
         everyone = np.arange(positions.parties)
         sold_mwh, bought_mwh = ledger.total(net_sold), ledger.total(net_bought)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from market_abm.cli.reading import add_reading_options, reading_options
 from market_abm.cli.scenario_options import add_set_option, set_options
+from market_abm.start_up import quick_imports
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,9 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from market_abm.comparison import compare
-    from market_abm.files.replacing import check_replaceable
-    from market_abm.results import REPORT
+    with quick_imports():
+        from market_abm.comparison import compare
+        from market_abm.files.replacing import check_replaceable
+        from market_abm.results import REPORT
 
     check_replaceable(args.out)
     settings = {key: value for option, key in _SETTING_OF.items() if (value := getattr(args, option)) is not None}

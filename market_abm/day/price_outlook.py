@@ -1,20 +1,19 @@
 """Traders' forecasts of the day-ahead price."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from forecasters.contract import Forecaster
-from forecasters.registry import make_forecaster
 from forecasters.timeline import Timeline, make_timeline
 from market_abm.day.records import Outlook
-from market_abm.world.world import World
+from market_abm.world.world import STAND_IN, World
 from market_models.arrays import Floats
 from market_models.merit_order import merit_order_price
 
-_STAND_IN = "net-load"
 _LEAST_DAYS = 2
 
 
@@ -55,10 +54,10 @@ class PriceOutlook:
         """Until a model has the history that it needs, `net-load` stands in."""
         seen_days, blocks = day - self._calendar.first_traded, self._calendar.blocks
         if name not in self._models:
-            self._models[name] = make_forecaster(name, "price", self._world.seed % 2**31)
+            self._models[name] = deepcopy(self._world.price_forecasters[name])
         model, seen = self._models[name], seen_days * blocks
         if seen < model.min_steps(self._timeline):
-            return self._forecast(day, _STAND_IN)
+            return self._forecast(day, STAND_IN)
         self._timeline.target[:seen] = self._cleared[:seen_days].ravel()
         if day >= self._fitted_on.get(name, -np.inf) + model.refit_days:
             model.fit(self._timeline.head(seen))

@@ -1,5 +1,1 @@
-"""The all-India scenario, calibrated on real prices and then simulated. The public names load on first use."""
-
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+"""The all-India scenario, calibrated on real prices and then simulated."""

@@ -5,20 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
-from market_abm.files.replacing import replacing_file
 from market_abm.order_book import ClearedOrders
-
-__all__ = ["draw_curves"]
-
-_PAGE = """<!doctype html>
-<html lang="en">
-<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Supply and demand</title></head>
-<body style="margin:0">{chart}</body>
-</html>
-"""
+from market_abm.report.figures import figure
+from market_abm.report.page import page, section, write_page
 
 
 def draw_curves(cleared: ClearedOrders, path: str | os.PathLike[str]) -> None:
@@ -46,12 +36,10 @@ def draw_curves(cleared: ClearedOrders, path: str | os.PathLike[str]) -> None:
         {"name": "Demand", "mode": "lines", "line": {"color": "#d55e00", "shape": "vh"}},
         {"name": "Cleared", "mode": "markers", "marker": {"color": "black", "size": 10}},
     )
-    figure = go.Figure(
-        [
-            go.Scatter(x=x, y=y, hovertemplate="%{x:,.1f} MW, Rs %{y:,.2f}/MWh", **style)
-            for x, y, style in zip(views[0]["x"], views[0]["y"], styles, strict=True)
-        ]
-    )
+    traces = [
+        {"type": "scatter", "x": x, "y": y, "hovertemplate": "%{x:,.1f} MW, Rs %{y:,.2f}/MWh", **style}
+        for x, y, style in zip(views[0]["x"], views[0]["y"], styles, strict=True)
+    ]
     steps = [
         {
             "label": str(view["block"]),
@@ -60,16 +48,16 @@ def draw_curves(cleared: ClearedOrders, path: str | os.PathLike[str]) -> None:
         }
         for view in views
     ]
-    figure.update_layout(
-        template="plotly_white",
-        title=views[0]["title"],
-        xaxis={"title": "Cumulative MW, accepted block bids first", "rangemode": "tozero"},
-        yaxis={"title": "Rs/MWh", "tickformat": ","},
-        sliders=[{"steps": steps, "currentvalue": {"prefix": "Block "}, "pad": {"t": 50}}] if len(steps) > 1 else [],
+    sliders = [{"steps": steps, "currentvalue": {"prefix": "Block "}, "pad": {"t": 50}}] if len(steps) > 1 else []
+    chart = figure(
+        "Supply and demand",
+        traces,
+        x={"title": "Cumulative MW, accepted block bids first", "rangemode": "tozero"},
+        y={"title": "Rs/MWh", "tickformat": ","},
+        height=620,
+        layout={"title": {"text": views[0]["title"], "x": 1}, "sliders": sliders, "margin": {"t": 50}},
     )
-    chart = figure.to_html(full_html=False, div_id="curves", default_height="620px", config={"displaylogo": False})
-    with replacing_file(path) as draft:
-        draft.write_text(_PAGE.format(chart=chart), encoding="utf-8")
+    write_page(page("The cleared order book", [section("Curves", chart)]), path)
 
 
 def _staircase(

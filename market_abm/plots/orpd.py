@@ -9,8 +9,6 @@ from grids.orpd import ReactiveDispatch
 from market_abm.report.figures import figure, line
 from market_abm.report.page import page, section, write_page
 
-__all__ = ["draw_dispatch"]
-
 _FOUND, _OWN, _LIMIT = "#0072b2", "#d55e00", "#777777"
 
 

@@ -13,11 +13,10 @@ from market_abm.files.messages import counted
 from market_abm.studies.batch import Batch, Failure
 from market_abm.studies.runs import Run
 from market_abm.studies.store import Record, Store
+from market_abm.workers import WORTH_WORKERS
 
 log = logging.getLogger(__name__)
 
-# Below this many plant-days, starting worker processes takes longer than it saves.
-_WORTH_WORKERS = 4_000
 _LOOK_AGAIN_S = 2
 
 Outcomes = Generator[tuple[Run, Record | Failure], None, None]
@@ -82,7 +81,7 @@ def _workers(batches: list[Batch], jobs: int | None, scheduler: str | None) -> W
     scenarios = [run.setup.inputs.scenario for batch in batches for run in batch.runs]
     if jobs is None:
         plant_days = sum((each.days + each.warmup_days) * len(each.plants) for each in scenarios)
-        jobs = cpu_count() if plant_days > _WORTH_WORKERS else 1
+        jobs = cpu_count() if plant_days > WORTH_WORKERS else 1
     return Processes(min(jobs, len(scenarios))) if jobs > 1 else None
 
 

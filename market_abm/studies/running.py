@@ -18,8 +18,6 @@ from market_abm.studies.store import Store
 from market_abm.studies.tables import study_tables
 from market_models.designs import Design
 
-__all__ = ["check_study", "run_study"]
-
 log = logging.getLogger(__name__)
 
 _MOST_FAILURES_LOGGED = 5

@@ -108,4 +108,6 @@ def _weibull(probability: Floats) -> Floats:
 
 
 def _farm_output(speed_m_per_s: Floats) -> Floats:
-    return np.where(speed_m_per_s < 25, np.clip((speed_m_per_s**3 - 27) / (11**3 - 27), 0, 1), 0)
+    from forecasters.methods.ahmed import turbine_power_mw
+
+    return turbine_power_mw(speed_m_per_s, capacity_mw=1.0, rated_m_per_s=11.0)

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from forecasters.contract import Forecaster
+from forecasters.registry import make_forecaster
 from market_abm.scenario import Scenario
 from market_abm.scenario.checks import buses_apply
 from market_abm.scenario.frictions import without_frictions
@@ -20,6 +22,8 @@ from market_abm.world.topology import Topology
 from market_models.arrays import Bools, Floats, Ints
 from market_models.deviation_rules import RULES, Rules
 from market_models.groups import add_by
+
+STAND_IN = "net-load"
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class World:
         scenario: with its frictions applied.
         available: (days, blocks, conventional units).
         renewable_mean_mw: each wind and solar plant's output before the run.
+        strategies: by name. With `price_forecasters`, unfitted, it carries what users registered to worker processes.
     """
 
     scenario: Scenario
@@ -67,6 +72,7 @@ class World:
     available: Bools
     renewable_mean_mw: Floats
     strategies: dict[str, type[Strategy]]
+    price_forecasters: dict[str, Forecaster]
     notices: tuple[str, ...]
 
     @cached_property
@@ -118,6 +124,7 @@ def build_world(inputs: Inputs, seed: int) -> World:
     for unit, plant in enumerate(plants[fleet.conventional]):
         outage_share = scenario.plant_value(plant, "outage_share")
         available[:, :, unit] = availability(seed, plant.name, outage_share, scenario.operator.repair_h, calendar)
+    named = {STAND_IN, scenario.forecasts.price, *(firm.price_forecaster for firm in scenario.bidding.firms.values())}
     return World(
         scenario=scenario,
         seed=seed,
@@ -130,6 +137,7 @@ def build_world(inputs: Inputs, seed: int) -> World:
         available=available,
         renewable_mean_mw=usual_output * fleet.capacity_mw[fleet.renewable],
         strategies=dict(STRATEGIES),
+        price_forecasters={name: make_forecaster(name, "price", seed % 2**31) for name in named if name is not None},
         notices=(*inputs.notices, *shapes.notices, *sized, *forecaster.notices, *_misfit(fleet, demand_mw.sum())),
     )
 

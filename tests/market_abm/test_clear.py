@@ -163,7 +163,7 @@ def test_without_json_the_result_is_a_table_and_out_lists_the_orders(book, tmp_p
 def test_the_curves_page_holds_the_steps_and_loads_nothing(book, clear, tmp_path):
     clear(book([*SIMPLE, "base,sell,1,1000,10,1,,", "idle,buy,2,100,5,,,"]), "--curves", str(tmp_path / "c.html"))
     page = (tmp_path / "c.html").read_text(encoding="utf-8")
-    supply, demand, point = json.JSONDecoder().raw_decode(page, page.index("[", page.rindex("Plotly.newPlot(")))[0]
+    supply, demand, point = json.loads(re.search(r'<script type="application/json">(.*?)</script>', page)[1])["data"]
     assert (supply["x"], supply["y"]) == ([0, 10, 70, 130, 130], [0, 0, 2000, 4000, 5000])
     assert (demand["x"], demand["y"]) == ([0, 0, 100, 100], [5000, 5000, 5000, 0])
     assert (point["x"], point["y"]) == ([100], [4000])

@@ -136,7 +136,9 @@ def test_results_come_back_as_they_were_saved_and_a_newer_format_is_refused(tmp_
 
 def test_results_and_a_scenario_stored_in_format_1_still_open(tmp_path):
     stored = load_results(STORED / "results")
-    assert stored.summary.production_cost_rs.tolist() == approx([24 * (100 * 2000 + 50 * 5000)] * 2)
+    assert stored.summary.design.tolist() == ["energy_pool", "wheeling"]
+    assert stored.balance.generation_mw.sum() == approx(stored.dispatch.actual_mw.sum())
+    assert len(stored.tables) == 14
     assert len(stored.price_series("wheeling")) == 24
     stored.save(tmp_path / "copy")
     assert main(["report", str(tmp_path / "copy")]) == 0

@@ -1,11 +1,13 @@
 """A day of each design, worked by hand. The day has 3,600 MWh of demand, of which wind gives 720."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from market_abm import compare
+from forecasters import Forecaster, register_forecaster
+from market_abm import compare, load_scenario
 from market_models import DESIGNS, RenewableRoute
 
 TWO_DISCOMS = [
@@ -181,3 +183,33 @@ def test_a_users_own_design_runs_unchanged_in_the_day_loop(small_market, paid):
     own = replace(DESIGNS["discom_contracts"], name="plants_bear", renewables=RenewableRoute("plant", ppa=True))
     run = compare(settings=small_market("charges"), designs=["energy_pool", own])
     assert paid(run, design="plants_bear", kind="contract") == approx(648 * 3000)
+
+
+def test_a_wind_farm_that_falls_short_pays_by_the_users_own_bands(small_market, profiles_file, paid):
+    file = profiles_file(12, "drop.csv", demand_mw=150.0, wind_mw=[30.0] * (96 * 7 - 8) + [20.0] * (96 * 5 + 8))
+    bands = {"wind": {"edges_pct": [10], "excess_receives_pct": [100, 50], "shortfall_pays_pct": [100, 300]}}
+    changes = {"profiles.file": file, "forecasts": {"wind": "persistence", "load": "persistence"}}
+    changes |= {"exchange.hour_ahead": False, "deviation.bands": bands}
+    run = compare(settings=small_market("forecast_error", "charges", **changes), designs=["energy_pool"])
+    # It is 10 MW short on 50 MW of capacity. Gas makes that up at its cost and a tenth.
+    assert paid(run, kind="deviation", payer="wind") == approx(24 * 5000 * (5 + 5 * 3))
+    assert paid(run, kind="balancing", payee="gas") == approx(240 * 5500)
+    assert run.balance.frequency_hz.to_numpy() == approx(50 - 10 / (0.5 * 150))
+    assert load_scenario(settings=run.manifest["scenario"]).deviation.bands.wind.shortfall_pays_pct == (100, 300)
+
+
+def test_a_users_price_forecaster_reaches_the_workers(small_market):
+    @dataclass(kw_only=True)
+    class Dear(Forecaster):
+        min_days = 1
+
+        def fit(self, history):
+            return self
+
+        def predict(self, timeline, rows):
+            return np.full(len(rows), 9000.0)
+
+    register_forecaster("dear", Dear, kinds=["price"])
+    settings = small_market(**{"forecasts.price": "dear", "warmup_days": 2})
+    prices = compare(settings=settings, designs=["renewable_pool", "energy_pool"], jobs=2).prices
+    assert prices.query("market == 'green'").price_rs_per_mwh.to_numpy() == approx((9000 + 5000) / 2)

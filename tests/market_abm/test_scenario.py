@@ -74,3 +74,13 @@ def test_a_mistake_exits_2_and_names_the_place_the_cause_and_the_mend(tmp_path, 
     assert main(["compare", str(tmp_path / "s.yaml"), "--out", str(tmp_path / "out")]) == 2
     assert said in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_misspelt_column_is_refused_and_an_unknown_one_is_reported(tmp_path, caplog):
+    (tmp_path / "p.csv").write_text("station,fuel,capacity_mw,variable_cost_rs_per_mwh,min_load_mw\na,Coal,10,2000,4")
+    with caplog.at_level("INFO", "market_abm"):
+        assert load_scenario(settings={"plants": tmp_path / "p.csv"}).plants[0].kind == "coal"
+    assert "not used: min_load_mw" in caplog.text
+    (tmp_path / "p.csv").write_text("name,kind,capacity_mw,variable_cost_rs_per_mwh,ownr\na,coal,10,2000,b")
+    with pytest.raises(InputError, match="Did you mean 'owner'"):
+        load_scenario(settings={"plants": tmp_path / "p.csv"})

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from market_abm import run_hindcast
 from market_abm.cli import main
 from market_abm.errors import InputError
 from market_abm.files.options import DEFAULT_OPTIONS
-from market_abm.hindcast import run_hindcast
 from market_abm.hindcast.observations import read_profiles
 from market_abm.hindcast.report import render
 from market_abm.hindcast.stand_in import StandIn

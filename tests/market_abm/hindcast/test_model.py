@@ -3,9 +3,9 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
+from market_abm import ALL_INDIA
 from market_abm.comparison import compare
 from market_abm.files.options import DEFAULT_OPTIONS
-from market_abm.hindcast import ALL_INDIA
 from market_abm.hindcast.calibration import calibrate
 from market_abm.hindcast.quantities import ABOUT, Quantities
 from market_abm.hindcast.simulation import calibrated_scenario, simulate, what_if_scenario

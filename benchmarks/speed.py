@@ -1,0 +1,148 @@
+"""Speed and memory of whole processes, side by side with ASSUME.
+
+    python benchmarks/speed.py [PART ...] --peer-case assume_case.py --peer-python ASSUME_ENV/bin/python
+
+The parts are peer, default, days, agents, year, large and study; all by default. The first two need ASSUME in an
+environment of its own, and a script with `write DIR DAYS` and `run DIR` that sets up one market for both simulators.
+Times are wall times, so the machine must be idle. Memory is the peak sum over a process and its workers.
+The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from market_abm import load_scenario
+
+Checks = Iterator[tuple[str, bool]]
+COMPARE = [sys.executable, "-m", "market_abm", "compare", "--out", "out"]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
+
+
+def measure(folder: Path, *command: object) -> Cost:
+    with TemporaryFile() as said:
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen([str(word) for word in command], cwd=folder, stdout=said, stderr=said)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+            time.sleep(0.05)
+        if process.returncode:
+            said.seek(0)
+            sys.exit(said.read().decode())
+        return Cost(time.perf_counter() - started, peak / 1e6)
+
+
+def assume(folder: Path, args: argparse.Namespace, days: int) -> Cost:
+    if not (args.peer_case and args.peer_python):
+        sys.exit("The parts peer and default need --peer-case and --peer-python.")
+    measure(folder, sys.executable, args.peer_case.absolute(), "write", folder, days)
+    return measure(folder, args.peer_python.absolute(), args.peer_case.absolute(), "run", folder)
+
+
+def peer(folder: Path, args: argparse.Namespace) -> Checks:
+    theirs = assume(folder, args, 180)
+    same_work = "--designs energy_pool --ideal --unscaled --no-report --warmup-days 0 --start 2024-01-02 --days 180"
+    ours = measure(folder, *COMPARE, *same_work.split(), "--plants", "plants.csv", "--profiles", "profiles.csv")
+    faster = theirs.seconds / ours.seconds
+    yield f"one pool, 180 days: ASSUME {theirs}; market-abm {ours}; {faster:.0f} times as fast", faster >= 20
+    yield f"memory: {ours.megabytes / theirs.megabytes:.2f} of ASSUME's", ours.megabytes < theirs.megabytes
+
+    meta = pd.read_csv(folder / "assume_out/case_base/market_meta.csv", parse_dates=["product_start"])
+    balance = pd.read_parquet(folder / "out/balance.parquet")
+    both = meta.merge(balance.assign(product_start=balance.time.dt.tz_localize(None)), on="product_start")
+    equal = np.isclose(both.max_price, both.price_rs_per_mwh)
+    yield f"prices equal ASSUME's in {equal.sum():,} of {len(both):,} blocks", bool(len(both) and equal.all())
+
+
+def default(folder: Path, args: argparse.Namespace) -> Checks:
+    theirs, ours = assume(folder, args, 30), measure(folder, *COMPARE)
+    share = ours.seconds / theirs.seconds
+    yield f"default compare {ours}; ASSUME's one pool over 30 days {theirs}; {share:.2f} of its time", share <= 2
+
+
+def days(folder: Path, _: argparse.Namespace) -> Checks:
+    few, many = (measure(folder, *COMPARE, "--days", count, "--warmup-days", 0) for count in (30, 300))
+    yield f"30 days {few}; 300 days {many}; {many.seconds / few.seconds:.1f} times", many.seconds <= 12 * few.seconds
+
+
+def agents(folder: Path, _: argparse.Namespace) -> Checks:
+    few, many = (measure(folder, *COMPARE, *_copies(folder, count, keep_buses=True)) for count in (1, 10))
+    yield f"33 plants {few}; 330 {many}; {many.seconds / few.seconds:.1f} times", many.seconds <= 12 * few.seconds
+
+
+def year(folder: Path, _: argparse.Namespace) -> Checks:
+    cost = measure(folder, *COMPARE, "--days", 365)
+    yield f"a year of all seven: {cost}", cost.megabytes <= 2000
+
+
+def large(folder: Path, _: argparse.Namespace) -> Checks:
+    fleet = _copies(folder, 31, keep_buses=False)
+    cost = measure(
+        folder, *COMPARE, *fleet, "--set", "grid.case=ieee118", "--designs", "energy_pool", "--warmup-days", 0
+    )
+    yield f"energy_pool for a month, 1,023 plants on IEEE-118: {cost}", True
+
+
+def study(folder: Path, _: argparse.Namespace) -> Checks:
+    done = subprocess.run(
+        [sys.executable, Path(__file__).with_name("study_scaling.py").absolute(), "speed"], cwd=folder
+    )
+    yield "two workers against one, as printed above", done.returncode == 0
+
+
+def _copies(folder: Path, count: int, keep_buses: bool) -> list[str]:
+    """Options for the built-in plants, firms, bulk consumers and BRPs so many times over, and demand to match."""
+    scenario, options = load_scenario(), ["--set", f"demand.mean_mw={210 * count}"]
+    for table in ("plants", "bulk_consumers", "brps"):
+        rows = pd.DataFrame([row.model_dump() for row in getattr(scenario, table)])
+        named = rows.columns.intersection(["name", "owner", "at_plant"])
+        copies = pd.concat(rows.assign(**{name: rows[name] + f"_{n}" for name in named}) for n in range(count))
+        copies.drop(columns=[] if keep_buses else ["bus"], errors="ignore").to_csv(folder / f"{table}.csv", index=False)
+        options += ["--set", f"{table}={table}.csv"] if keep_buses or table == "plants" else []
+    return options
+
+
+PARTS: dict[str, Callable[[Path, argparse.Namespace], Checks]] = {
+    part.__name__: part for part in (peer, default, days, agents, year, large, study)
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--peer-case", type=Path)
+    parser.add_argument("--peer-python", type=Path)
+    args, missed = parser.parse_args(), False
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    with TemporaryDirectory() as folder:
+        measure(Path(folder), *COMPARE, "--days", 3, "--warmup-days", 0, "--jobs", 1)  # warms the compile cache
+    for name in args.parts or PARTS:
+        with TemporaryDirectory() as folder:
+            for line, met in PARTS[name](Path(folder), args):
+                print(f"{name}: {line}{'' if met else '  MISSED'}", flush=True)
+                missed |= not met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,67 @@
+"""Worker processes on this machine, each with one thread. None outlives its client."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
+from typing import Any, TypeVar
+
+from market_abm.start_up import quick_imports
+
+# Below this many plant-days, starting worker processes takes longer than it saves.
+WORTH_WORKERS = 4_000
+
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_ONE_THREAD = dict.fromkeys((*_THREAD_COUNTS, "NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
+_IDLE_S = 120
+_Result = TypeVar("_Result")
+
+
+def worker_pool(count: int) -> Any:
+    """A loky executor. It needs no `__main__` guard, and can carry classes that a script defines."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(count, timeout=_IDLE_S, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+
+def await_pools(earlier_threads: set[threading.Thread]) -> None:
+    """Let closed pools free their locks. If Python exits first, as after Ctrl-C, loky warns of a leak."""
+    for thread in set(threading.enumerate()) - earlier_threads:
+        if thread.name == "QueueFeederThread":
+            thread.join(1)
+
+
+def map_in_workers(
+    work: Callable[..., _Result], tasks: Iterable[tuple[Any, ...]], count: int, ahead: int
+) -> Iterator[_Result]:
+    """Results in the tasks' order, with at most `ahead` tasks waiting. Workers start while the first is being made."""
+    earlier_threads, pool, running = set(threading.enumerate()), worker_pool(count), deque[Any]()
+    try:
+        pool.submit(int)
+        for task in tasks:
+            running.append(pool.submit(work, *task))
+            while len(running) > count + ahead or (running and running[0].done()):
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(kill_workers=True)
+        await_pools(earlier_threads)
+
+
+def _serve(client: int) -> None:
+    """Leave Ctrl-C to the client, and do not outlive it. On Windows an orphan ends when it has been idle."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == client:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+    with quick_imports():
+        import_module("market_abm.comparison")
