@@ -16,14 +16,8 @@ from market_abm.files.options import DEFAULT_OPTIONS, ReadOptions
 from market_abm.files.table import Table, read_layout
 from market_abm.files.times import holds_times
 from market_models.arrays import Bools, Floats
-from market_models.deviation import (
-    BUYER_CLASSES,
-    RULES,
-    Rules,
-    buyer_charge_rs,
-    renewable_charge_rs,
-    seller_charge_rs,
-)
+from market_models.deviation import BUYER_CLASSES, buyer_charge_rs, renewable_charge_rs, seller_charge_rs
+from market_models.deviation_rules import RULES, Rules
 
 log = logging.getLogger(__name__)
 

@@ -29,6 +29,7 @@ def renewable_charge_rs(
 
     A 100 MW solar plant is 3.75 MWh short in a quarter hour: 2.5 MWh at 100% of its rate, and 1.25 MWh at 110%.
 
+    >>> from market_models import RULES
     >>> renewable_charge_rs(np.array([10.0]), np.array([13.75]), 25, 2500, "solar", RULES["cerc-2024"])
     array([9687.5])
     """
@@ -52,6 +53,7 @@ def seller_charge_rs(
 
     At 49.95 Hz a shortfall of 15 MWh on 100 pays 114.3% for the first 10 MWh and 150% for the rest.
 
+    >>> from market_models import RULES
     >>> seller_charge_rs(np.array([85.0]), np.array([100.0]), 2000, 49.95, 0.25, RULES["cerc-2024"])
     array([37860.])
     """
@@ -73,6 +75,7 @@ def buyer_charge_rs(
 
     At 49.98 Hz an over-drawal of 120 MW pays 110% for the first 100 MW and 150% for the rest.
 
+    >>> from market_models import RULES
     >>> buyer_charge_rs(np.array([530.0]), np.array([500.0]), 4000, 49.98, 0.25, "ordinary", RULES["cerc-2024"])
     array([140000.])
     """
@@ -108,6 +111,7 @@ def cheapest_schedule_mw(
     `quantiles_mw` is (blocks, parties, levels) of equally likely outcomes, `capacity_mw` (parties,), the price
     (blocks,), and the rate and the result (blocks, parties). A tie, or a NaN price, goes to the one nearest the median.
 
+    >>> from market_models import RULES
     >>> outcomes = np.array([[[20.0, 50.0, 80.0]]] * 2)
     >>> cheapest_schedule_mw(outcomes, [100], [1000, 6000], [[3000], [3000]], "wind", RULES["cerc-2024"])
     array([[20.],

@@ -19,7 +19,7 @@ def _examples(page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", filter(_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(_examples, PAGES)), ids=lambda page: page.name)
 def test_a_pages_examples_run_in_order(page, tmp_path):
     shutil.copytree(ROOT / "runs", tmp_path / "runs")
     shell = "__import__('subprocess').run(['bash', '-e', '-c', {!r}], check=True)\n"

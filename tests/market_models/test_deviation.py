@@ -7,14 +7,13 @@ from pydantic import TypeAdapter, ValidationError
 
 from market_models.deviation import (
     BUYER_CLASSES,
-    RULES,
-    Rules,
     buyer_charge_rs,
     cheapest_schedule_mw,
     normal_rate_rs_per_mwh,
     renewable_charge_rs,
     seller_charge_rs,
 )
+from market_models.deviation_rules import RULES, Rules
 from market_models.errors import RuleError
 
 CERC_2024 = RULES["cerc-2024"]
