@@ -123,7 +123,9 @@ def _stack(parts: list[tuple[dict[str, Any], Tables]], designs: list[str]) -> Ta
     stacked = {}
     for name in list(parts[0][1]):
         frames = [tables.pop(name) for _, tables in parts]
-        table, lengths = pd.concat(frames, ignore_index=True), [len(frame) for frame in frames]
+        lengths, columns = [len(frame) for frame in frames], list(frames[0].columns)
+        joined = {column: pd.concat([frame.pop(column) for frame in frames], ignore_index=True) for column in columns}
+        table = pd.DataFrame(joined, copy=False)
         place = int(table.columns[0] in ("time", "day"))
         table.insert(place, "seed", np.repeat([keys["seed"] for keys, _ in parts], lengths))
         if "design" in parts[0][0]:

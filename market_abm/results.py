@@ -17,6 +17,8 @@ from market_abm.files.writing import write_csv
 
 FORMAT_VERSION = 1
 REPORT = "report.html"
+# Small groups keep the writer's memory small.
+_ROWS_A_GROUP = 250_000
 _SUMMARY = "summary.csv"
 _LIBRARIES = ("market-abm", "mesa", "numpy", "numba", "pandas", "highspy", "pandapower", "pvlib", "pulp", "scipy")
 
@@ -64,7 +66,7 @@ class Results:
         with replacing_folder(folder) as draft:
             write_csv(self.summary, draft / _SUMMARY)
             for name, table in self.tables.items():
-                table.to_parquet(draft / f"{name}.parquet", index=False)
+                table.to_parquet(draft / f"{name}.parquet", index=False, row_group_size=_ROWS_A_GROUP)
             files = [_SUMMARY, *(f"{name}.parquet" for name in self.tables), REPORT]
             manifest = self.manifest | {"tables": list(self.tables), "files": files}
             (draft / MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Worker processes on this machine, each with one thread. None outlives its client."""
 
+import gc
 import os
 import signal
 import threading
@@ -42,7 +43,7 @@ def map_in_workers(
     try:
         pool.submit(int)
         for task in tasks:
-            running.append(pool.submit(work, *task))
+            running.append(pool.submit(_afresh, work, *task))
             while len(running) > count + ahead or (running and running[0].done()):
                 yield running.popleft().result()
         while running:
@@ -50,6 +51,12 @@ def map_in_workers(
     finally:
         pool.shutdown(kill_workers=True)
         await_pools(earlier_threads)
+
+
+def _afresh(work: Callable[..., _Result], *task: Any) -> _Result:
+    """A model and its agents refer to each other, so the last task's arrays wait for a collection."""
+    gc.collect()
+    return work(*task)
 
 
 def _serve(client: int) -> None:

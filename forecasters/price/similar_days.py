@@ -112,7 +112,9 @@ class Lstm(SimilarDays):
         except ModuleNotFoundError as error:
             if error.name != "torch":
                 raise
-            raise ForecastError('the LSTM forecasters need PyTorch: pip install "market-abm[lstm]"') from None
+            raise ForecastError(
+                'the LSTM forecasters need PyTorch, the extra market-abm[lstm]: in the checkout, pip install ".[lstm]"'
+            ) from None
         return DayLstm.trained(inputs, outputs, self.epochs, self.seed)
 
     def _ask(self, model: Any, inputs: Floats) -> Floats:

@@ -22,7 +22,9 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("a scheduler needs Dask: install it with pip install 'market-abm[cluster]'.") from None
+            raise InputError(
+                'a scheduler needs Dask, the extra market-abm[cluster]: in the checkout, pip install ".[cluster]"'
+            ) from None
         try:
             if not address.strip():
                 raise ValueError("the address is empty")

@@ -70,7 +70,11 @@ class Topology:
         scale = settings.size_scale or (1.0 if 0.5 <= load_share <= 1.5 else load_share / _USUAL_LOAD_SHARE)
         if scale != (settings.size_scale or 1.0) and (self.scenario.frictions.line_limits or settings.ac_flow):
             notices.append(f"The grid's MW are multiplied by {scale:.3g} to suit the demand (see grid.size_scale).")
-        grid = grid.with_ratings(IEEE14_RATINGS_MW if is_ieee14(self.scenario) else {})
+        if is_ieee14(self.scenario):
+            # Where pandapower draws bus 11, its line to bus 10 runs through bus 6.
+            xy = grid.bus_xy.copy()
+            xy[10] = (xy[5] + xy[9] + xy[12]) / 3
+            grid = replace(grid, bus_xy=xy).with_ratings(IEEE14_RATINGS_MW)
         grid = grid.scaled(scale).with_ratings(settings.ratings_mw)
         return Topology(
             self.scenario, replace(grid, rating_mw=grid.rating_mw * settings.rating_scale), self.area_names

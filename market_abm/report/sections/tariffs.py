@@ -63,7 +63,7 @@ def _split(runs: Runs) -> Markup:
         y=CATEGORIES,
         height=runs.bar_height(),
         layout={"barmode": "relative", "hovermode": "y unified"},
-        caption="Policy is certificates, carbon and surcharges, less subsidy. A part below zero lowers the tariff.",
+        caption="Policy is certificates, buy-out and surcharges, less subsidy. A part below zero lowers the tariff.",
     )
 
 
