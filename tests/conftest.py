@@ -13,3 +13,8 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real data is not licensed for copying, and is not beside this checkout")
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time that they were made, and parallel workers must agree on every test's name."""
+    return argname if isinstance(val, bytes) else None
