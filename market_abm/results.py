@@ -63,6 +63,7 @@ class Results:
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
         """Write the results whole or not at all. An earlier result there is replaced; anything else is refused."""
+        failure = None
         with replacing_folder(folder) as draft:
             write_csv(self.summary, draft / _SUMMARY)
             for name, table in self.tables.items():
@@ -73,7 +74,16 @@ class Results:
             if report:
                 from market_abm.report import render_report
 
-                (draft / REPORT).write_text(render_report(self), encoding="utf-8")
+                try:
+                    page = render_report(self)
+                except Exception as error:
+                    # A fault in drawing must not cost the run.
+                    error.add_note(f"The report failed. The results are saved in {folder} without it.")
+                    failure = error
+                else:
+                    (draft / REPORT).write_text(page, encoding="utf-8")
+        if failure is not None:
+            raise failure
         return Path(folder)
 
 

@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import ARDRegression, BayesianRidge, LassoCV
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.neural_network import MLPRegressor
-from xgboost import XGBRegressor, XGBRFRegressor
+from xgboost import XGBRegressor
 
 from forecasters.timeline import Floats
 
@@ -57,8 +57,11 @@ def boosted_trees(tuning: Tuning, columns: int, seed: int) -> Regressor:
 
 def forest(tuning: Tuning, columns: int, seed: int) -> Regressor:
     """XGBoost's random forest, which grows its trees on binned inputs and so is quick enough to bag."""
-    return XGBRFRegressor(
-        n_estimators=tuning.forest_trees,
+    return XGBRegressor(
+        n_estimators=1,
+        num_parallel_tree=tuning.forest_trees,
+        learning_rate=1.0,
+        reg_lambda=1e-5,
         max_depth=tuning.forest_depth,
         colsample_bynode=min((tuning.forest_inputs or columns) / columns, 1.0),
         subsample=0.632,

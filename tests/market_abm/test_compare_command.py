@@ -178,3 +178,11 @@ def test_all_seven_run_on_grid_indias_file_as_it_is(real_data, tmp_path, capsys)
     )
     assert "below zero set to zero" in capsys.readouterr().err
     assert load_results(tmp_path).summary.mean_price_rs_per_mwh.between(2000, 8000).tolist() == [True] * 7
+
+
+def test_results_are_kept_when_the_report_cannot_be_drawn(tmp_path):
+    stored = load_results(STORED / "results")
+    del stored.tables["tariffs"]
+    with pytest.raises(AttributeError, match="results are saved"):
+        stored.save(tmp_path / "out")
+    assert len(load_results(tmp_path / "out").summary) == 2

@@ -65,7 +65,7 @@ def _learning(runs: Runs) -> Markup | None:
         caption += " The shaded days are the warm-up."
     return figure(
         "Learning curves",
-        runs.lines(curves[:: -(-len(curves) // _MOST_POINTS)]),
+        runs.lines(curves.iloc[:: -(-len(curves) // _MOST_POINTS)]),
         x={"title": "Date", "type": "date"},
         y={"title": "Offers above cost, %", "rangemode": "tozero", "hoverformat": ".1f"},
         layout=layout,
