@@ -98,7 +98,7 @@ def run_comparison(
             shared.append(({"seed": seed}, world_tables(world)))
             yield from ((world, design) for design in designs)
 
-    finished = starmap(_run_one, tasks()) if jobs == 1 else map_in_workers(_run_one, tasks(), jobs, len(designs))
+    finished = starmap(_run_one, tasks()) if jobs == 1 else map_in_workers(_run_one, tasks(), jobs)
     with threadpool_limits(1):
         done = list(tqdm(finished, "Simulating", runs, unit="run", leave=False, disable=None if progress else True))
     summary = pd.DataFrame([row for row, _ in done])

@@ -35,16 +35,15 @@ def await_pools(earlier_threads: set[threading.Thread]) -> None:
             thread.join(1)
 
 
-def map_in_workers(
-    work: Callable[..., _Result], tasks: Iterable[tuple[Any, ...]], count: int, ahead: int
-) -> Iterator[_Result]:
-    """Results in the tasks' order, with at most `ahead` tasks waiting. Workers start while the first is being made."""
+def map_in_workers(work: Callable[..., _Result], tasks: Iterable[tuple[Any, ...]], count: int) -> Iterator[_Result]:
+    """Results in the tasks' order. Workers start while the first task is being made."""
     earlier_threads, pool, running = set(threading.enumerate()), worker_pool(count), deque[Any]()
     try:
         pool.submit(int)
         for task in tasks:
             running.append(pool.submit(_afresh, work, *task))
-            while len(running) > count + ahead or (running and running[0].done()):
+            # With more waiting than its queue holds, loky prints a traceback when it is interrupted.
+            while len(running) >= 2 * count or (running and running[0].done()):
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
