@@ -76,11 +76,6 @@ class Timeline:
         return fill_forward(self.target)
 
     @cached_property
-    def filled_known(self) -> Floats:
-        """The known columns, filled as `filled` is."""
-        return fill_forward(self.known)
-
-    @cached_property
     def lead(self) -> Ints:
         """Steps from each row's origin to the row."""
         return np.arange(len(self)) - self.origin

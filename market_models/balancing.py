@@ -17,6 +17,11 @@ from market_models.line_limits import LineLimitedDispatch
 _ROUNDING_MW = 1e-9
 
 
+def with_losses_mw(load_mw: Floats, losses_mw: Floats) -> Floats:
+    """(blocks, buses) load, with each block's losses spread in proportion to it."""
+    return load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None]
+
+
 class Plants(NamedTuple):
     """Every unit, plant and battery, on one day.
 
@@ -95,7 +100,7 @@ class Balancer:
             overload_mw=np.zeros(blocks),
             redispatched=np.zeros(blocks, dtype=bool),
         )
-        drawn_mw = load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None]
+        drawn_mw = with_losses_mw(load_mw, losses_mw)
         lines = len(self.rating_mw) if line_limits else 0
         grid = self.plant_bus, np.ascontiguousarray(self.ptdf[:lines]), self.rating_mw[:lines]
         up, down = (

@@ -12,6 +12,7 @@ from market_abm.day.records import GridState, TradingDay
 from market_abm.world.streams import stream
 from market_abm.world.world import World
 from market_models.arrays import Floats
+from market_models.balancing import with_losses_mw
 from market_models.groups import ratio, sum_by
 from market_models.network import Network
 
@@ -74,7 +75,7 @@ class GridCheck:
     def state(self, grid: Grid, network: Network, output_mw: Floats, load_mw: Floats, losses_mw: Floats) -> GridState:
         """Flows and voltages of the day as run."""
         blocks, unknown = len(output_mw), np.full(len(output_mw), np.nan)
-        drawn_mw = load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None]
+        drawn_mw = with_losses_mw(load_mw, losses_mw)
         dc_mw = (sum_by(output_mw, self._world.fleet.bus, network.buses) - drawn_mw) @ ptdf(grid).T
         if not self._settings.ac_flow:
             return GridState(np.ones(blocks, dtype=bool), dc_mw, unknown, unknown, unknown, unknown)

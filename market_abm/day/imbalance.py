@@ -53,10 +53,12 @@ def settle_imbalance(world: World, today: TradingDay, metered: Metered) -> Devia
         _charge_wind_and_solar(world, today, rules, actual_mwh, scheduled_mwh, deviations)
         _charge_by_frequency(world, today, metered, rules, actual_mwh, scheduled_mwh, deviations)
         _pay_instructions(world, today, metered)
-        load_share = ratio(metered.wanted_mw.sum(axis=0), metered.wanted_mw.sum())
         deficit_rs = ledger.paid_rs()[Account.SYSTEM_OPERATOR]
         ledger.post(
-            "uplift", positions.party[positions.load_resources], Account.SYSTEM_OPERATOR, deficit_rs * load_share
+            "uplift",
+            positions.party[positions.load_resources],
+            Account.SYSTEM_OPERATOR,
+            deficit_rs * metered.demand_share,
         )
     return deviations
 

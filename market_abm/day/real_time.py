@@ -8,7 +8,7 @@ from market_abm.day.grid_check import GridCheck
 from market_abm.day.records import Metered, TradingDay
 from market_abm.world.world import World
 from market_models.arrays import Bools, Floats
-from market_models.balancing import Balanced, Balancer, Plants
+from market_models.balancing import Balanced, Balancer, Plants, with_losses_mw
 from market_models.groups import DUST_MW, ratio, sum_by
 from market_models.self_commitment import advance_state
 
@@ -63,7 +63,7 @@ class RealTime:
             wanted_mw=wanted_mw,
             served_mw=drawn_mw * (1 - shed_share[:, area]),
             losses_mw=losses_mw,
-            bus_demand_mw=load_mw * (1 + ratio(losses_mw, load_mw.sum(axis=1)))[:, None] + shed_ahead_mw,
+            bus_demand_mw=with_losses_mw(load_mw, losses_mw) + shed_ahead_mw,
             imbalance_mw=imbalance_mw,
             frequency_hz=np.clip(50 + ratio(imbalance_mw, bias_mw_per_hz), *_FREQUENCY_RANGE_HZ),
             up_rs_per_mwh=plants.up_rs_per_mwh.mean(axis=1),

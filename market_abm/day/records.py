@@ -8,6 +8,7 @@ import numpy as np
 from market_models.arrays import Bools, Floats, Ints
 from market_models.balancing import Balanced
 from market_models.gate import Gate, Quotes, Trade
+from market_models.groups import ratio
 from market_models.ledger import Ledger
 from market_models.network import Network
 from market_models.positions import Positions
@@ -175,3 +176,8 @@ class Metered:
     up_rs_per_mwh: Floats
     down_rs_per_mwh: Floats
     grid: GridState
+
+    @property
+    def demand_share(self) -> Floats:
+        """Each load's share of the day's demand, by which buyers share common costs."""
+        return ratio(self.wanted_mw.sum(axis=0), self.wanted_mw.sum())

@@ -77,7 +77,6 @@ def _settle_forward_sales(world: World, firms: Sequence[Generator], today: Tradi
         return
     positions, ledger = today.positions, today.ledger
     difference_rs_per_mw = ledger.total(today.forward_rs_per_mwh - today.system_price(today.day_ahead))
-    load_share = ratio(metered.wanted_mw.sum(axis=0), metered.wanted_mw.sum())
     for firm in sellers:
         buyers = positions.party[positions.load_resources]
-        ledger.post("forward", buyers, firm.party, difference_rs_per_mw * firm.forward_mw * load_share)
+        ledger.post("forward", buyers, firm.party, difference_rs_per_mw * firm.forward_mw * metered.demand_share)
