@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from grids.dc import dc_angles, susceptance_pu
 from grids.errors import GridError
 from grids.network import Complexes, Controls, Flags, Floats, Grid
-from grids.newton import elimination, solve_flows
+from grids.newton import elimination, flow_space, solve_flows
 
 TOLERANCE_PU = 1e-9
 
@@ -126,11 +126,11 @@ def _prepare(grid: Grid) -> tuple[tuple, tuple[Floats, Floats], float]:
     )
     places = grid.from_bus, grid.to_bus, np.flatnonzero(grid.in_service), grid.gen_bus, grid.tap_branch, grid.shunt_bus
     network = (
-        elimination(grid),
+        structure := elimination(grid),
         tuple(np.array(place, dtype=np.int64) for place in places),
         branch_pu,
         np.array(grid.bus_admittance_pu, dtype=complex),
-        np.array(grid.ratio, dtype=float),
+        flow_space(structure, grid.ratio, len(grid.bus_numbers)),
         _start(grid),
     )
     limits_pu = np.ascontiguousarray(mvar_range(grid) / grid.base_mva)

@@ -1,5 +1,6 @@
 """Compile loops with numba: once for all the processes on a machine, and also where nothing can be written."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -9,10 +10,13 @@ from typing import Any, TypeVar, cast
 from numba import njit
 from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.cpu import CPUTargetOptions
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 _LONGEST_WAIT_S = 120
+# numba uses this option itself, but does not promise it. Without it a kernel is only slower.
+_UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -29,6 +33,11 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
         lock = Path(compiled.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
         compiled.compile = _alone(lock)(compiled.compile)
     return compiled
+
+
+def bare_kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """A kernel that makes and returns no array. With no references to count, it compiles sooner and runs faster."""
+    return kernel(function, **_UNCOUNTED, **options)
 
 
 def inner_kernel(function: _Function) -> _Function:
@@ -61,4 +70,7 @@ def _alone(lock: Path) -> Iterator[None]:
     with global_compiler_lock, ExitStack() as held:
         with suppress(OSError, NotImplementedError):
             held.enter_context(FileLock(lock, timeout=_LONGEST_WAIT_S))
+        if gc.isenabled():  # The compiler makes millions of objects, and needs most of them until it is done.
+            gc.disable()
+            held.callback(gc.enable)
         yield

@@ -9,12 +9,13 @@ import math
 
 import numpy as np
 
-from grids.kernels import inlined_kernel, kernel
+from grids.kernels import bare_kernel, inlined_kernel
 from grids.network import Complexes, Flags, Floats, Grid, Ints
 
 MAX_ITERATIONS = 20
 # Mismatch in pu under which a generator's MVAr is known well enough to say that it is past a limit.
 NEARLY_SOLVED = 1e-3
+Space = tuple[Floats, Floats, Complexes, Complexes, Flags, Floats, Floats]
 
 
 def elimination(grid: Grid) -> tuple[Ints, Ints, Ints, Ints, Ints]:
@@ -56,13 +57,27 @@ def elimination(grid: Grid) -> tuple[Ints, Ints, Ints, Ints, Ints]:
     )
 
 
-@kernel(error_model="numpy")
+def flow_space(structure: tuple[Ints, ...], ratio: Floats, buses: int) -> Space:
+    """What `solve_flows` works in, for a grid's `elimination` and the case's ratios."""
+    jacobian, y = np.empty((buses + 2 * len(structure[2]) + 1, 4)), np.empty((len(ratio), 3), complex)
+    return (
+        jacobian,
+        np.empty((buses, 2)),
+        y,
+        np.empty(buses, complex),
+        np.empty(buses, bool),
+        np.empty(buses),
+        np.array(ratio, float),
+    )
+
+
+@bare_kernel(error_model="numpy")
 def solve_flows(
     structure: tuple[Ints, Ints, Ints, Ints, Ints],
     places: tuple[Ints, Ints, Ints, Ints, Ints, Ints],
     branch_pu: Complexes,
     bus_pu: Complexes,
-    case_ratio: Floats,
+    space: Space,
     start_pu: Complexes,
     mvar_range_pu: Floats,
     base_mva: float,
@@ -85,13 +100,7 @@ def solve_flows(
     pivots, span, neighbour, target, branch_block = structure
     from_bus, to_bus, closed, gen_bus, tap_branch, shunt_bus = places
     buses, gens, taps = len(bus_pu), len(gen_bus), len(tap_branch)
-    jacobian = np.empty((buses + 2 * len(neighbour) + 1, 4))
-    step = np.empty((buses, 2))
-    y = np.empty((len(from_bus), 3), dtype=np.complex128)
-    own = np.empty(buses, dtype=np.complex128)
-    held = np.empty(buses, dtype=np.bool_)
-    wanted_q = np.empty(buses)
-    ratio = case_ratio.copy()
+    jacobian, step, y, own, held, wanted_q, ratio = space
 
     for flow in range(len(converged)):
         p, q = p_mw[min(flow, len(p_mw) - 1)], q_mvar[min(flow, len(q_mvar) - 1)]
@@ -114,7 +123,9 @@ def solve_flows(
         left = MAX_ITERATIONS
         while left > 0:
             left -= 1
-            jacobian.fill(0.0)
+            for block in range(len(jacobian)):
+                for part in range(4):
+                    jacobian[block, part] = 0.0
             for bus in range(buses):
                 s[bus] = (v[bus].real ** 2 + v[bus].imag ** 2) * own[bus].conjugate()
                 jacobian[bus, 1], jacobian[bus, 3] = 2 * s[bus].real, 2 * s[bus].imag

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grids.kernels import kernel
+from grids.kernels import bare_kernel
 from market_models.arrays import Floats, Ints
 
 DUST_MW = 1e-6
@@ -14,7 +14,9 @@ def sum_by(values: Floats, group: Ints, groups: int) -> Floats:
     >>> sum_by(np.array([[1.0, 2.0, 4.0]]), np.array([1, 0, 1]), 3)
     array([[2., 5., 0.]])
     """
-    return _sum_by(np.ascontiguousarray(values, dtype=np.float64), np.array(group, dtype=np.int64), groups)
+    sums = np.zeros((len(values), groups))
+    _add_columns(np.ascontiguousarray(values, np.float64), np.array(group, np.int64), sums)
+    return sums
 
 
 def add_by(group: Ints, values: Floats, groups: int = 0) -> Floats:
@@ -48,14 +50,11 @@ def ratio(top: Floats, bottom: Floats | float, otherwise: Floats | float = 0.0) 
     >>> ratio(np.array([1.0, 1.0]), np.array([4.0, 0.0]))
     array([0.25, 0.  ])
     """
-    usable = np.asarray(bottom) > DUST_MW
-    return np.where(usable, top / np.where(usable, bottom, 1.0), otherwise)
+    return np.where(bottom > DUST_MW, top / np.maximum(bottom, DUST_MW), otherwise)
 
 
-@kernel
-def _sum_by(values: Floats, group: Ints, groups: int) -> Floats:
-    sums = np.zeros((values.shape[0], groups))
+@bare_kernel
+def _add_columns(values: Floats, group: Ints, sums: Floats) -> None:
     for row in range(values.shape[0]):
         for column in range(values.shape[1]):
             sums[row, group[column]] += values[row, column]
-    return sums

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from grids.kernels import kernel
+from grids.kernels import bare_kernel
 from market_models.arrays import Bools, Floats, Ints
-from market_models.auction.matching import DUST_MW, absorption_steps
+from market_models.auction.matching import DUST_MW, absorption_steps, order_space
 from market_models.auction.uniform import Book
 
 AT_THE_MONEY_RS_PER_MWH = 1e-6
@@ -33,7 +33,8 @@ class Curves:
         blocks, orders = book.mw.shape
         step_price, edge_mw = np.empty((blocks, orders)), np.empty((blocks, orders + 1))
         least_mw, most_mw = np.minimum(supply_mw, 0).sum(axis=1), np.maximum(supply_mw, 0).sum(axis=1)
-        steps = absorption_steps(book.price_rs_per_mwh, book.mw, book.sells, least_mw, most_mw, step_price, edge_mw)
+        steps, singles = np.zeros(blocks, np.int64), (book.price_rs_per_mwh, book.mw, book.sells)
+        absorption_steps(*singles, least_mw, most_mw, step_price, edge_mw, steps, *order_space(orders))
         used = np.flatnonzero(steps)
         floor, cap = step_price[used, steps[used] - 1].min(initial=floor), step_price[used, :1].max(initial=cap)
         return cls(step_price, edge_mw, steps, float(floor), float(cap))
@@ -48,12 +49,12 @@ class Curves:
         Supply that they cannot take up meets a ruinous price, so that it counts as a loss.
         """
         welfare, low, high = np.zeros(len(net_mw)), np.empty(net_mw.shape), np.empty(net_mw.shape)
-        net_mw = np.ascontiguousarray(net_mw)
-        _read(self.step_price, self.edge_mw, self.steps, self.floor, self.cap, net_mw, welfare, low, high)
+        net_mw, worth = np.ascontiguousarray(net_mw), np.zeros(self.edge_mw.shape[1])
+        _read(self.step_price, self.edge_mw, self.steps, self.floor, self.cap, net_mw, welfare, low, high, worth)
         return welfare, low, high
 
 
-@kernel
+@bare_kernel
 def _read(
     step_price: Floats,
     edge_mw: Floats,
@@ -64,8 +65,8 @@ def _read(
     welfare: Floats,
     low: Floats,
     high: Floats,
+    worth: Floats,
 ) -> None:
-    worth = np.zeros(edge_mw.shape[1])
     for block in range(len(steps)):
         count, price, edge = steps[block], step_price[block], edge_mw[block]
         for step in range(count):

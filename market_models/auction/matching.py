@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grids.kernels import inlined_kernel, inner_kernel, kernel
+from grids.kernels import bare_kernel, inlined_kernel, inner_kernel
 from market_models.arrays import Bools, Floats, Ints
 from market_models.errors import RuleError
 
@@ -12,10 +12,20 @@ DUST_MW = 1e-6
 _NOISE_MW = 1e-9
 
 
+def order_space(orders: int) -> tuple[Ints, Floats]:
+    """What a kernel here works in: rows for lists of orders, and the price at which each order was last ranked."""
+    return np.empty((7, orders), np.int64), np.full(orders, np.nan)
+
+
+def area_space(areas: int) -> tuple[Ints, Bools, Floats]:
+    """The same for `split_blocks`, with rows for the areas."""
+    return np.empty((3, areas), np.int64), np.empty((2, areas), np.bool_), np.empty((5 + areas, areas))
+
+
 @inlined_kernel
-def _by_price(orders: Ints, price: Floats) -> Ints:
-    """A stable merge sort, which overwrites `orders`. numba's own takes seconds to compile."""
-    count, merged, width = len(orders), np.empty(len(orders), np.int64), 1
+def _by_price(orders: Ints, count: int, price: Floats, merged: Ints) -> Ints:
+    """A stable merge sort of the first `count`, which overwrites both lists. numba's own takes seconds to compile."""
+    width = 1
     while width < count:
         for start in range(0, count, 2 * width):
             middle, end = min(start + width, count), min(start + 2 * width, count)
@@ -30,7 +40,7 @@ def _by_price(orders: Ints, price: Floats) -> Ints:
 
 
 @inner_kernel
-def _rerank(price: Floats, mw: Floats, ranked: Ints, ranked_at: Floats, count: int, moved: Ints) -> int:
+def _rerank(price: Floats, mw: Floats, ranked: Ints, ranked_at: Floats, count: int, moved: Ints, spare: Ints) -> int:
     """Bring `ranked[:count]`, the orders by rising price, up to date for a new block, and return the new count.
 
     Most orders keep their price from block to block, so only those that moved are sorted and merged back in.
@@ -54,7 +64,7 @@ def _rerank(price: Floats, mw: Floats, ranked: Ints, ranked_at: Floats, count: i
             kept += 1
     for place in range(movers):
         ranked_at[moved[place]] = price[moved[place]]
-    rising = _by_price(moved[:movers], price)
+    rising = _by_price(moved, movers, price, spare)
     count = kept + movers
     for place in range(movers - 1, -1, -1):
         while kept > 0 and ranked_at[ranked[kept - 1]] > price[rising[place]]:
@@ -129,32 +139,37 @@ def _queue(ranked: Ints, mw: Floats, sells: Bools, sellers: Ints, buyers: Ints) 
     return sellers[:selling], buyers[buying:]
 
 
-@kernel
+@bare_kernel
 def match_blocks(
-    price: Floats, mw: Floats, sells: Bools, supplied_mw: Floats, accepted: Floats, outcome: Floats
+    price: Floats,
+    mw: Floats,
+    sells: Bools,
+    supplied_mw: Floats,
+    accepted: Floats,
+    outcome: Floats,
+    lists: Ints,
+    ranked_at: Floats,
 ) -> None:
     """Clear each block as one market. The rows of `outcome` take the lowest price, the highest, and the volume."""
-    blocks, orders = mw.shape
-    ranked, moved, ranked_at = np.empty(orders, np.int64), np.empty(orders, np.int64), np.full(orders, np.nan)
-    sell_space, buy_space = np.empty(orders, np.int64), np.empty(orders, np.int64)
-    count = 0
-    for block in range(blocks):
-        count = _rerank(price[block], mw[block], ranked, ranked_at, count, moved)
-        sellers, buyers = _queue(ranked[:count], mw[block], sells, sell_space, buy_space)
+    ranked, count = lists[0], 0
+    for block in range(len(mw)):
+        count = _rerank(price[block], mw[block], ranked, ranked_at, count, lists[1], lists[2])
+        sellers, buyers = _queue(ranked[:count], mw[block], sells, lists[3], lists[4])
         outcome[0, block], outcome[1, block], outcome[2, block] = _match(
             price[block], mw[block], sellers, buyers, supplied_mw[block], accepted[block]
         )
 
 
 @inlined_kernel
-def _find_bottled_up(surplus_mw: Floats, atc_mw: Floats, inside: Bools, bottled: Bools) -> bool:
+def _find_bottled_up(
+    surplus_mw: Floats, room_mw: Floats, inside: Bools, bottled: Bools, queue: Ints, came_from: Ints
+) -> bool:
     """Mark the areas whose joint surplus most exceeds their corridors to the rest of `inside`; say if there are any.
 
     This is the minimum cut that is left once as much surplus as possible has been routed to the areas in deficit.
+    The routing uses up `surplus_mw` and the corridors' `room_mw`.
     """
     areas = len(surplus_mw)
-    room_mw = atc_mw.copy()
-    queue, came_from = np.empty(areas, np.int64), np.empty(areas, np.int64)
     while True:
         reached, stuck_mw = 0, 0.0
         for area in range(areas):
@@ -192,15 +207,16 @@ def _find_bottled_up(surplus_mw: Floats, atc_mw: Floats, inside: Bools, bottled:
 
 
 @inner_kernel
-def _keep(queue: Ints, area: Ints, inside: Bools, space: Ints) -> Ints:
+def _keep(queue: Ints, area: Ints, inside: Bools, space: Ints) -> int:
+    """Copy to `space` the orders of the areas `inside`, and count them."""
     kept = 0
     for order in queue:
         space[kept] = order
         kept += inside[area[order]]
-    return space[:kept]
+    return kept
 
 
-@kernel
+@bare_kernel
 def split_blocks(
     price: Floats,
     mw: Floats,
@@ -211,19 +227,20 @@ def split_blocks(
     area_price: Floats,
     export_mw: Floats,
     congested: Bools,
+    lists: Ints,
+    ranked_at: Floats,
+    numbers: Ints,
+    marks: Bools,
+    amounts: Floats,
 ) -> None:
     """Clear each block as one zone, and halve any zone at its most overloaded cut until every export can flow."""
-    blocks, orders = mw.shape
-    areas = len(atc_mw)
-    ranked, moved, ranked_at = np.empty(orders, np.int64), np.empty(orders, np.int64), np.full(orders, np.nan)
-    space = np.empty((4, orders), np.int64)
-    zone_of, inside, bottled = np.empty(areas, np.int64), np.empty(areas, np.bool_), np.empty(areas, np.bool_)
-    floor, cap, surplus_mw = np.empty(areas), np.empty(areas), np.empty(areas)
-    inflow_mw, carried_mw = np.empty(areas), np.empty(areas)  # over full corridors: net, and either way
-    count = 0
-    for block in range(blocks):
-        count = _rerank(price[block], mw[block], ranked, ranked_at, count, moved)
-        all_sellers, all_buyers = _queue(ranked[:count], mw[block], sells, space[0], space[1])
+    areas, ranked, count = len(atc_mw), lists[0], 0
+    zone_of, inside, bottled = numbers[0], marks[0], marks[1]
+    floor, cap, surplus_mw, room_mw = amounts[0], amounts[1], amounts[2], amounts[5:]
+    inflow_mw, carried_mw = amounts[3], amounts[4]  # over full corridors: net, and either way
+    for block in range(len(mw)):
+        count = _rerank(price[block], mw[block], ranked, ranked_at, count, lists[1], lists[2])
+        all_sellers, all_buyers = _queue(ranked[:count], mw[block], sells, lists[3], lists[4])
         for a in range(areas):
             zone_of[a], inflow_mw[a], carried_mw[a] = 0, 0.0, 0.0
         zone, zones, floor[0], cap[0] = 0, 1, -np.inf, np.inf
@@ -235,8 +252,8 @@ def split_blocks(
                     supplied_mw += inflow_mw[a]
                     passing_mw += carried_mw[a]
                     export_mw[block, a] = 0.0
-            sellers = all_sellers if zones == 1 else _keep(all_sellers, area, inside, space[2])
-            buyers = all_buyers if zones == 1 else _keep(all_buyers, area, inside, space[3])
+            sellers = all_sellers if zones == 1 else lists[5, : _keep(all_sellers, area, inside, lists[5])]
+            buyers = all_buyers if zones == 1 else lists[6, : _keep(all_buyers, area, inside, lists[6])]
             low, high, volume = _match(price[block], mw[block], sellers, buyers, supplied_mw, accepted[block])
             low, high = max(low, floor[zone]), min(high, cap[zone])
             zone_price = high if low == -np.inf else low if high == np.inf else (low + high) / 2
@@ -248,7 +265,9 @@ def split_blocks(
                 surplus_mw[a] = export_mw[block, a] + inflow_mw[a]
                 if inside[a]:
                     area_price[block, a] = zone_price if volume + passing_mw >= DUST_MW else np.nan
-            if not _find_bottled_up(surplus_mw, atc_mw, inside, bottled):
+                for b in range(areas):
+                    room_mw[a, b] = atc_mw[a, b]
+            if not _find_bottled_up(surplus_mw, room_mw, inside, bottled, numbers[1], numbers[2]):
                 zone += 1
                 continue
             for a in range(areas):
@@ -265,21 +284,28 @@ def split_blocks(
         congested[block] = zones > 1
 
 
-@kernel
+@bare_kernel
 def absorption_steps(
-    price: Floats, mw: Floats, sells: Bools, least_mw: Floats, most_mw: Floats, step_price: Floats, edge_mw: Floats
-) -> Ints:
+    price: Floats,
+    mw: Floats,
+    sells: Bools,
+    least_mw: Floats,
+    most_mw: Floats,
+    step_price: Floats,
+    edge_mw: Floats,
+    steps: Ints,
+    lists: Ints,
+    ranked_at: Floats,
+) -> None:
     """Trace the price at which each block's orders take up outside supply, from `least_mw` to `most_mw` of it.
 
     Step `k` has the price `step_price[block, k]` and runs from `edge_mw[block, k]` to the next edge. Prices fall.
-    The steps that touch either end are included. Returns the number of steps in each block.
+    The steps that touch either end are included. `steps` takes the number of them in each block.
     """
     blocks, orders = mw.shape
-    ranked, moved, ranked_at = np.empty(orders, np.int64), np.empty(orders, np.int64), np.full(orders, np.nan)
-    steps = np.zeros(blocks, np.int64)
-    count = 0
+    ranked, count = lists[0], 0
     for block in range(blocks):
-        count = _rerank(price[block], mw[block], ranked, ranked_at, count, moved)
+        count = _rerank(price[block], mw[block], ranked, ranked_at, count, lists[1], lists[2])
         taken_mw = 0.0
         for order in range(orders):
             if sells[order] and mw[block, order] >= DUST_MW:
@@ -299,4 +325,3 @@ def absorption_steps(
             taken_mw += mw[block, order]
             edge_mw[block, step] = taken_mw
         steps[block] = step
-    return steps

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grids.kernels import inner_kernel, kernel
-from market_models.arrays import Floats
+from grids.kernels import bare_kernel, inner_kernel
+from market_models.arrays import Floats, Ints
 from market_models.auction.uniform import Book
 from market_models.doubt import mean_short_mw
 
@@ -21,10 +21,10 @@ class Curve(NamedTuple):
 
 def curve(price_rs_per_mwh: Floats, mw: Floats) -> Curve:
     """Sort and cumulate."""
-    order = np.argsort(price_rs_per_mwh, axis=1, kind="stable")
+    order = price_rs_per_mwh.argsort(axis=1, kind="stable") + mw.shape[1] * np.arange(len(mw))[:, None]
     running_mw = np.zeros((len(mw), mw.shape[1] + 1))
-    np.cumsum(np.take_along_axis(mw, order, axis=1), axis=1, out=running_mw[:, 1:])
-    return Curve(np.ascontiguousarray(np.take_along_axis(price_rs_per_mwh, order, axis=1)), running_mw)
+    mw.take(order).cumsum(axis=1, out=running_mw[:, 1:])
+    return Curve(price_rs_per_mwh.take(order), running_mw)
 
 
 def market_curves(book: Book) -> tuple[Curve, Curve]:
@@ -60,7 +60,10 @@ def profit_if_rs_per_h(
     order = np.argsort(prices, axis=2, kind="stable")
     arrays = (np.ascontiguousarray(values, dtype=float) for values in (prices, mw, cost, contracted_mw))
     doubt_mw = np.maximum(doubt_share * curves[1].running_mw[:, -1], _LEAST_DOUBT_MW)
-    return _profits(*curves, offered, np.ascontiguousarray(order), *arrays, doubt_mw)
+    (blocks, offers), profit = prices.shape[1:], np.zeros(prices.shape[:2])
+    new = Curve(np.empty((blocks, offers)), np.zeros((blocks, offers + 1)))
+    _write_profits(*curves, offered, new, np.ascontiguousarray(order), *arrays, doubt_mw, profit)
+    return profit
 
 
 @inner_kernel
@@ -93,27 +96,30 @@ def _short_mw(supply: Curve, demand: Curve, old: Curve, new: Curve, block: int, 
     return wanted_mw - _offered_mw(supply, old, new, block, price, True)
 
 
-@kernel
-def _profits(
+@bare_kernel
+def _write_profits(
     supply: Curve,
     demand: Curve,
     old: Curve,
-    order: Floats,
+    new: Curve,
+    order: Ints,
     prices: Floats,
     mw: Floats,
     cost: Floats,
     sold_mw: Floats,
     doubt_mw: Floats,
-) -> Floats:
+    profit: Floats,
+) -> None:
     """An offer earns its mark-up on what it sells, and whatever the price rises beyond its ask on all of its MW."""
     choices, blocks, offers = prices.shape
-    profit = np.zeros((choices, blocks))
-    new = Curve(np.empty((blocks, offers)), np.zeros((blocks, offers + 1)))
     for block in range(blocks):
         demand_mw, doubt = demand.running_mw[block, -1], doubt_mw[block]
         if demand_mw <= 0:
             continue
-        top_bid = demand.price[block, np.searchsorted(demand.running_mw[block], demand_mw) - 1]
+        top = 0
+        while demand.running_mw[block, top + 1] < demand_mw:
+            top += 1
+        top_bid = demand.price[block, top]
         for choice in range(choices):
             for place in range(offers):
                 offer = order[choice, block, place]
@@ -152,4 +158,3 @@ def _profits(
                 earned += chance * (above - price) * (_below_mw(new, block, price, True) - sold_mw[block])
                 price = above
             profit[choice, block] = earned
-    return profit

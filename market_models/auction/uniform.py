@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from market_models.arrays import Bools, Floats, Ints
-from market_models.auction.matching import match_blocks, split_blocks
+from market_models.auction.matching import area_space, match_blocks, order_space, split_blocks
 from market_models.errors import RuleError
 
 
@@ -81,7 +81,8 @@ def clear_around(book: Book, supplied_mw: Floats) -> tuple[Floats, Floats, Float
     Returns the accepted MW, the lowest and highest clearing price (infinite where no order bounds it), and the volume.
     """
     accepted_mw, outcome = np.zeros(book.mw.shape), np.empty((3, len(book.mw)))
-    match_blocks(book.price_rs_per_mwh, book.mw, book.sells, supplied_mw, accepted_mw, outcome)
+    space = order_space(len(book.sells))
+    match_blocks(book.price_rs_per_mwh, book.mw, book.sells, supplied_mw, accepted_mw, outcome, *space)
     return accepted_mw, outcome[0], outcome[1], outcome[2]
 
 
@@ -104,5 +105,6 @@ def split_market(book: Book, area: Ints, atc_mw: Floats) -> AreaClearing:
     shape = (len(book.mw), len(atc_mw))
     accepted_mw, price, export_mw = np.zeros(book.mw.shape), np.empty(shape), np.empty(shape)
     congested = np.empty(len(book.mw), np.bool_)
-    split_blocks(book.price_rs_per_mwh, book.mw, book.sells, area, atc_mw, accepted_mw, price, export_mw, congested)
+    orders, space = (book.price_rs_per_mwh, book.mw, book.sells), (*order_space(len(area)), *area_space(len(atc_mw)))
+    split_blocks(*orders, area, atc_mw, accepted_mw, price, export_mw, congested, *space)
     return AreaClearing(accepted_mw, price, export_mw, congested)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grids.kernels import inner_kernel, kernel
+from grids.kernels import bare_kernel, inner_kernel
 from market_models.arrays import Bools, Floats, Ints
 from market_models.groups import DUST_MW, add_by, ratio
 from market_models.operation.line_limits import LineLimitedDispatch
@@ -140,8 +140,9 @@ class Balancer:
             band_edges(bid.ravel(), self.tie_rs_per_mwh) for bid in (plants.up_rs_per_mwh, -plants.down_rs_per_mwh)
         )
         bounds, block = np.zeros((3, count)), 0
+        space = np.empty(load_mw.shape[1]), np.empty((2, plants.up_rs_per_mwh.size))
         while (
-            block := _run_until_overload(block, plants, drawn_mw, *grid, up, down, self.block_h, bounds, day)
+            block := _run_until_overload(block, plants, drawn_mw, *grid, up, down, self.block_h, bounds, day, *space)
         ) < blocks:
             self._redispatch(block, plants, bounds, drawn_mw[block], derated_mw[block], day)
             block += 1
@@ -180,7 +181,7 @@ class Balancer:
         day.redispatched[block] = True
 
 
-@kernel
+@bare_kernel
 def _run_until_overload(
     first: int,
     plants: Plants,
@@ -194,11 +195,12 @@ def _run_until_overload(
     block_h: float,
     bounds: Floats,
     day: Balanced,
+    injected_mw: Floats,
+    by_bid_mw: Floats,
 ) -> int:
     """Balance by merit order from block `first`. At an overload, leave that block's bounds and return its number."""
     blocks, count = plants.target_mw.shape
     low, start, high = bounds[0], bounds[1], bounds[2]
-    injected_mw = np.empty(drawn_mw.shape[1])
     for block in range(first, blocks + 1):
         before_mw = day.output_mw[block - 1] if block else plants.before_mw
         for plant in range(count if block else 0):
@@ -208,7 +210,9 @@ def _run_until_overload(
         if block == blocks:
             break
 
-        output_mw, total_mw = day.output_mw[block], drawn_mw[block].sum()
+        output_mw, total_mw = day.output_mw[block], 0.0
+        for mw in drawn_mw[block]:
+            total_mw += mw
         gap_mw = total_mw
         for plant in range(count):
             stock, efficiency, ramp = day.stock_mwh[block, plant], plants.efficiency[plant], plants.ramp_mw[plant]
@@ -222,9 +226,9 @@ def _run_until_overload(
             start[plant] = output_mw[plant] = min(max(plants.target_mw[block, plant], low[plant]), high[plant])
             gap_mw -= start[plant]
         if gap_mw > 0:
-            gap_mw -= _move(output_mw, high, plants.step_edge_mw, up_edges, gap_mw, 1.0)
+            gap_mw -= _move(output_mw, high, plants.step_edge_mw, up_edges, gap_mw, 1.0, by_bid_mw)
         elif gap_mw < 0:
-            gap_mw += _move(output_mw, low, plants.step_edge_mw, down_edges, -gap_mw, -1.0)
+            gap_mw += _move(output_mw, low, plants.step_edge_mw, down_edges, -gap_mw, -1.0, by_bid_mw)
         if gap_mw < -_ROUNDING_MW:
             day.forced_down_mw[block] = -gap_mw
             producing_mw = 0.0
@@ -250,18 +254,23 @@ def _run_until_overload(
 
 @inner_kernel
 def _move(
-    output_mw: Floats, limit_mw: Floats, edge_mw: Floats, bands: BandEdges, wanted_mw: float, way: float
+    output_mw: Floats,
+    limit_mw: Floats,
+    edge_mw: Floats,
+    bands: BandEdges,
+    wanted_mw: float,
+    way: float,
+    by_bid_mw: Floats,
 ) -> float:
     """Move plants toward their limits, up if `way` is 1 and down if it is -1. Returns how far they went in all."""
-    steps = edge_mw.shape[1] - 1
-    room_mw = np.empty(len(output_mw) * steps)
+    steps, room_mw, taken_mw, moved_mw = edge_mw.shape[1] - 1, by_bid_mw[0], by_bid_mw[1], 0.0
     for plant in range(len(output_mw)):
         least, most = min(output_mw[plant], limit_mw[plant]), max(output_mw[plant], limit_mw[plant])
         for step in range(steps):
             room_mw[plant * steps + step] = max(
                 min(most, edge_mw[plant, step + 1]) - max(least, edge_mw[plant, step]), 0.0
             )
-    taken_mw, moved_mw = take_cheapest(room_mw, bands, wanted_mw), 0.0
+    take_cheapest(room_mw, bands, wanted_mw, taken_mw)
     for bid in range(len(taken_mw)):
         output_mw[bid // steps] += way * taken_mw[bid]
         moved_mw += taken_mw[bid]

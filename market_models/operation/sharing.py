@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grids.kernels import inner_kernel, kernel
+from grids.kernels import bare_kernel, inner_kernel
 from market_models.arrays import Floats, Ints
 
 TIE_RS_PER_MWH = 20.0
@@ -34,19 +34,20 @@ def share_call_mw(price_rs_per_mwh: Floats, offered_mw: Floats, wanted_mw: float
     array([25.,  5.,  0.])
     """
     bands = band_edges(price_rs_per_mwh, TIE_RS_PER_MWH)
-    return _share(np.ascontiguousarray(offered_mw, dtype=np.float64), bands, float(wanted_mw))
+    taken_mw = np.empty(len(offered_mw))
+    _share(np.ascontiguousarray(offered_mw, dtype=np.float64), bands, float(wanted_mw), taken_mw)
+    return taken_mw
 
 
-@kernel
-def _share(offered_mw: Floats, bands: BandEdges, wanted_mw: float) -> Floats:
-    return take_cheapest(offered_mw, bands, wanted_mw)
+@bare_kernel
+def _share(offered_mw: Floats, bands: BandEdges, wanted_mw: float, taken_mw: Floats) -> None:
+    take_cheapest(offered_mw, bands, wanted_mw, taken_mw)
 
 
 @inner_kernel
-def take_cheapest(offered_mw: Floats, bands: BandEdges, wanted_mw: float) -> Floats:
+def take_cheapest(offered_mw: Floats, bands: BandEdges, wanted_mw: float, taken_mw: Floats) -> None:
     """`share_call_mw` for kernels: raise the price from edge to edge until enough is offered."""
     count, price, width = len(offered_mw), bands.price_rs_per_mwh, bands.width_rs_per_mwh
-    taken_mw = np.zeros(count)
     reached, open_mw, open_bands, left_mw = 0.0, 0.0, 0, wanted_mw
     for edge in bands.rising:
         if offered_mw[edge % count] <= 0:
@@ -57,11 +58,10 @@ def take_cheapest(offered_mw: Floats, bands: BandEdges, wanted_mw: float) -> Flo
                 for bid in range(count):
                     share = (reached - price[bid]) / width + left_mw / open_mw
                     taken_mw[bid] = offered_mw[bid] * min(max(share, 0.0), 1.0)
-                return taken_mw
+                return
             left_mw -= gained_mw
         reached = price[edge]
         open_bands += 1 if edge < count else -1
         open_mw = open_mw + (offered_mw[edge] if edge < count else -offered_mw[edge - count]) if open_bands else 0.0
     for bid in range(count):
         taken_mw[bid] = offered_mw[bid]
-    return taken_mw

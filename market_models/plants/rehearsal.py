@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grids.kernels import inner_kernel, kernel
+from grids.kernels import bare_kernel, inner_kernel
 from market_models.arrays import Bools, Floats, Ints
 from market_models.doubt import mean_short_mw
-from market_models.plants.self_commitment import NEXT_DAY_WEIGHT, write_best_runs
+from market_models.plants.self_commitment import NEXT_DAY_WEIGHT, run_space, write_best_runs
 
 
 class Candidates(NamedTuple):
@@ -90,11 +90,11 @@ class Rehearsal:
     def price_rs_per_mwh(self) -> Floats:
         """(blocks, areas), the mean price over the doubt."""
         blocks, areas, _ = self.short_mw.shape
-        return _prices(self.short_mw, *self._limits(), np.arange(areas), np.zeros((blocks, areas)))
+        return self._prices(np.arange(areas), np.zeros((blocks, areas)))
 
     def price_if_rs_per_mwh(self, area: int, more_mw: Floats) -> Floats:
         """An area's price with each of (blocks, tries) more MW injected there."""
-        return _prices(self.short_mw, *self._limits(), np.full(more_mw.shape[1], area), np.ascontiguousarray(more_mw))
+        return self._prices(np.full(more_mw.shape[1], area), np.ascontiguousarray(more_mw))
 
     def commit(self, units: Candidates, turns: Ints, on: Bools) -> Bools:
         """In their `turns` the units take their best runs, each given the others' as they then stand.
@@ -102,9 +102,19 @@ class Rehearsal:
         They are now in the market where `on`, which is (blocks, units) like the result. A unit's worth is what its
         running saves the others, beyond what it asks: its margin midway between the prices without it and with it.
         """
-        runs = on.T.copy()
-        _commit(self.short_mw, *self._limits(), Candidates._make(map(np.ascontiguousarray, units)), turns, runs)
+        runs, units, (blocks, _, bands) = (
+            on.T.copy(),
+            Candidates._make(map(np.ascontiguousarray, units)),
+            self.short_mw.shape,
+        )
+        space = np.empty(2 * blocks), np.empty(2 * blocks, bool), np.empty(blocks, bool), np.zeros(bands + 1)
+        _commit(self.short_mw, *self._limits(), units, turns, runs, space, run_space(2 * blocks))
         return np.ascontiguousarray(runs.T)
+
+    def _prices(self, area: Ints, more_mw: Floats) -> Floats:
+        price = np.empty(more_mw.shape)
+        _write_prices(self.short_mw, *self._limits(), area, more_mw, price)
+        return price
 
     def _limits(self) -> tuple[Floats, Floats, Floats, float]:
         return self.import_mw, self.export_mw, self.levels_rs_per_mwh, self.doubt_mw
@@ -133,12 +143,18 @@ def _bands_short(short_mw: Floats, import_mw: Floats, export_mw: Floats, area: i
     return low
 
 
-@kernel
-def _prices(
-    short_mw: Floats, import_mw: Floats, export_mw: Floats, levels: Floats, doubt_mw: float, area: Ints, more_mw: Floats
-) -> Floats:
+@bare_kernel
+def _write_prices(
+    short_mw: Floats,
+    import_mw: Floats,
+    export_mw: Floats,
+    levels: Floats,
+    doubt_mw: float,
+    area: Ints,
+    more_mw: Floats,
+    price: Floats,
+) -> None:
     """The price passes a band where supply there falls short."""
-    price = np.zeros(more_mw.shape)
     for block in range(len(more_mw)):
         for each in range(len(area)):
             market, mw = (short_mw[block], import_mw, export_mw, area[each]), more_mw[block, each]
@@ -149,10 +165,9 @@ def _prices(
                 if chance <= 0:
                     break
                 price[block, each] += (levels[band + 1] - levels[band]) * chance
-    return price
 
 
-@kernel
+@bare_kernel
 def _commit(
     short_mw: Floats,
     import_mw: Floats,
@@ -162,11 +177,12 @@ def _commit(
     units: Candidates,
     turns: Ints,
     on: Bools,
+    space: tuple[Floats, Bools, Bools, Floats],
+    runs_space: tuple[Floats, Bools],
 ) -> None:
     """The cost of meeting demand is the sum over the bands of what is unmet in each, and a unit lessens that."""
     blocks, _, bands = short_mw.shape
-    margin, available = np.zeros(2 * blocks), np.zeros(2 * blocks, np.bool_)
-    best, sure_rs_per_h = np.zeros(blocks, np.bool_), np.zeros(bands + 1)
+    margin, available, best, sure_rs_per_h = space
     for unit in turns:
         area, supply_mw = units.area[unit], units.supply_mw[unit]
         for band in range(bands):
@@ -186,7 +202,7 @@ def _commit(
             margin[block], margin[blocks + block] = earned, NEXT_DAY_WEIGHT * earned
             available[block] = available[blocks + block] = units.available[unit, block]
         times = units.min_up_blocks[unit], units.min_down_blocks[unit], units.state_blocks[unit]
-        write_best_runs(best, margin, available, units.start_cost_rs[unit], *times)
+        write_best_runs(best, margin, available, units.start_cost_rs[unit], *times, runs_space)
         for block in range(blocks):
             if best[block] != on[unit, block]:
                 on[unit, block] = best[block]

@@ -5,7 +5,7 @@ A unit's state is one whole number: +n if it has been on for the last n blocks, 
 
 import numpy as np
 
-from grids.kernels import inner_kernel, kernel
+from grids.kernels import bare_kernel, inner_kernel
 from market_models.arrays import Bools, Floats, Ints
 from market_models.errors import RuleError
 
@@ -35,7 +35,7 @@ def plan_running(
     >>> plan_running(margin, np.ones((5, 1), bool), np.array([50.0]), np.array([1]), np.array([1]), np.array([-9])).T
     array([[False,  True,  True,  True, False]])
     """
-    margin = np.ascontiguousarray(margin_rs, dtype=np.float64)
+    margin = np.asarray(margin_rs, dtype=np.float64)
     if margin.ndim != 2 or np.shape(available) != margin.shape:
         raise RuleError(
             f"margin_rs and available must both have shape (blocks, units), not {margin.shape} and "
@@ -44,15 +44,19 @@ def plan_running(
     if not np.isfinite(margin).all():
         block, unit = np.argwhere(~np.isfinite(margin))[0] + 1
         raise RuleError(f"margin_rs is missing or infinite for unit {unit} in block {block}.")
-    units = margin.shape[1]
-    return _plan(
-        margin,
-        np.ascontiguousarray(available, dtype=np.bool_),
+    blocks, units = margin.shape
+    on = np.empty((units, blocks), np.bool_)
+    _plan(
+        on,
+        margin.T.copy(),
+        np.array(np.transpose(available), np.bool_, order="C"),
         _per_unit(start_cost_rs, units, "start_cost_rs", np.float64),
         _per_unit(min_up_blocks, units, "min_up_blocks", np.int64),
         _per_unit(min_down_blocks, units, "min_down_blocks", np.int64),
         _states(state_blocks, units),
+        run_space(blocks),
     )
+    return on.T.copy()
 
 
 def advance_state(state_blocks: Ints, on: Bools) -> Ints:
@@ -64,7 +68,14 @@ def advance_state(state_blocks: Ints, on: Bools) -> Ints:
     running = np.ascontiguousarray(on, dtype=np.bool_)
     if running.ndim != 2:
         raise RuleError(f"on must have shape (blocks, units), not {running.shape}.")
-    return _advance(_states(state_blocks, running.shape[1]), running)
+    state = _states(state_blocks, running.shape[1]).copy()
+    _advance(state, running)
+    return state
+
+
+def run_space(blocks: int) -> tuple[Floats, Bools]:
+    """What `write_best_runs` works in, to look at so many blocks."""
+    return np.zeros((3, blocks + 1)), np.empty((2, blocks), np.bool_)
 
 
 def _per_unit(values: Floats | Ints, units: int, name: str, dtype: type) -> np.ndarray:
@@ -86,25 +97,39 @@ def _states(state_blocks: Ints, units: int) -> Ints:
     return state
 
 
-@kernel
-def _plan(margin: Floats, available: Bools, start_cost: Floats, min_up: Ints, min_down: Ints, state: Ints) -> Bools:
-    on = np.zeros(margin.shape, np.bool_)
-    for unit in range(margin.shape[1]):
+@bare_kernel
+def _plan(
+    on: Bools,
+    margin: Floats,
+    available: Bools,
+    start_cost: Floats,
+    min_up: Ints,
+    min_down: Ints,
+    state: Ints,
+    space: tuple[Floats, Bools],
+) -> None:
+    """The first three have a row for each unit."""
+    for unit in range(len(on)):
         times = min_up[unit], min_down[unit], state[unit]
-        write_best_runs(on[:, unit], margin[:, unit], available[:, unit], start_cost[unit], *times)
-    return on
+        write_best_runs(on[unit], margin[unit], available[unit], start_cost[unit], *times, space)
 
 
 @inner_kernel
 def write_best_runs(
-    on: Bools, margin: Floats, available: Bools, start_cost: float, min_up: int, min_down: int, state: int
+    on: Bools,
+    margin: Floats,
+    available: Bools,
+    start_cost: float,
+    min_up: int,
+    min_down: int,
+    state: int,
+    space: tuple[Floats, Bools],
 ) -> None:
     """One unit's plan, for other kernels. `on` may be shorter than the blocks that it looks at."""
-    blocks, up, down = len(margin), max(min_up, 1), max(min_down, 1)
+    blocks, up, down, (sums, choices) = len(margin), max(min_up, 1), max(min_down, 1), space
     # The most that can be earned from a block onward by a unit that is on, or off, and free to switch.
-    best_on, best_off = np.zeros(blocks + 1), np.zeros(blocks + 1)
-    margin_left = np.zeros(blocks + 1)
-    stops, starts = np.zeros(blocks, np.bool_), np.zeros(blocks, np.bool_)
+    best_on, best_off = sums[0], sums[1]
+    margin_left, stops, starts = sums[2], choices[0], choices[1]
     next_outage = blocks
     for t in range(blocks - 1, -1, -1):
         if available[t]:
@@ -129,10 +154,8 @@ def write_best_runs(
         on[t] = running
 
 
-@kernel
-def _advance(state: Ints, on: Bools) -> Ints:
-    after = state.copy()
+@bare_kernel
+def _advance(state: Ints, on: Bools) -> None:
     for t in range(on.shape[0]):
         for unit in range(on.shape[1]):
-            after[unit] = max(after[unit], 0) + 1 if on[t, unit] else min(after[unit], 0) - 1
-    return after
+            state[unit] = max(state[unit], 0) + 1 if on[t, unit] else min(state[unit], 0) - 1

@@ -6,7 +6,7 @@ sells and rises as it buys, so it spreads itself over blocks of nearly one price
 
 import numpy as np
 
-from grids.kernels import inner_kernel, kernel
+from grids.kernels import bare_kernel
 from market_models.arrays import Floats
 from market_models.plants.storage import Battery
 
@@ -36,14 +36,17 @@ def storage_reply_mw(
     tried = np.interp(np.linspace(0, worth.size - 1, _WORTHS), np.arange(worth.size), np.sort(worth, axis=None))
     tried = np.sort(np.append(tried, [-1e-9, 0.0]))
     sizes = float(battery.energy_mwh), float(start_mwh), min(round(24 / block_h), len(worth))
-    chosen_mwh = _drawn_mwh(worth, drawn_mwh, -limit_mw * (block_h * efficiency), tried, *sizes)
+    by_worth_mwh, wanted_mwh = np.empty((2, len(worth), len(tried)))
+    _draw_at_worths(worth, drawn_mwh, -limit_mw * (block_h * efficiency), tried, by_worth_mwh)
+    # What is left at the end is worth nothing.
+    held_mwh, chosen_mwh = (tried < 0) * sizes[0], np.empty(len(worth))
+    _choose(by_worth_mwh, *sizes, held_mwh, wanted_mwh, chosen_mwh)
     return np.where(chosen_mwh > 0, chosen_mwh * efficiency, chosen_mwh / efficiency) / block_h
 
 
-@inner_kernel
-def _drawn_at_mwh(worth: Floats, points_mwh: Floats, least_mwh: Floats, tried: Floats) -> Floats:
-    """(blocks, tried): what each block would take from the store, were a stored MWh worth so much."""
-    drawn_mwh = np.zeros((len(worth), len(tried)))
+@bare_kernel
+def _draw_at_worths(worth: Floats, points_mwh: Floats, least_mwh: Floats, tried: Floats, drawn_mwh: Floats) -> None:
+    """Fill in (blocks, tried) what each block would take from the store, were a stored MWh worth so much."""
     for block in range(len(worth)):
         own, point = worth[block], worth.shape[1] - 1
         for place in range(len(tried)):
@@ -52,26 +55,27 @@ def _drawn_at_mwh(worth: Floats, points_mwh: Floats, least_mwh: Floats, tried: F
             share = min(max((tried[place] - own[point]) / max(own[point - 1] - own[point], 1e-12), 0.0), 1.0)
             mwh = points_mwh[point] + share * (points_mwh[point - 1] - points_mwh[point])
             drawn_mwh[block, place] = max(mwh, least_mwh[block])
-    return drawn_mwh
 
 
-@kernel
-def _drawn_mwh(
-    curve: Floats, points_mwh: Floats, least_mwh: Floats, tried: Floats, energy_mwh: float, start_mwh: float, a_day: int
-) -> Floats:
+@bare_kernel
+def _choose(
+    drawn_mwh: Floats,
+    energy_mwh: float,
+    start_mwh: float,
+    a_day: int,
+    held_mwh: Floats,
+    wanted_mwh: Floats,
+    chosen_mwh: Floats,
+) -> None:
     """Going back, find the charge at which a MWh has each worth. Going on, act on the worth of the charge held."""
-    drawn_mwh = _drawn_at_mwh(curve, points_mwh, least_mwh, tried)
     blocks, worths = drawn_mwh.shape
-    wanted_mwh, held_mwh = np.zeros((blocks, worths)), np.zeros(worths)
-    for worth in range(worths):
-        held_mwh[worth] = energy_mwh * (tried[worth] < 0)  # What is left at the end is worth nothing.
     for step in range(blocks + a_day - 1, -1, -1):
         block = step if step < blocks else step - a_day
         for worth in range(worths):
             wanted_mwh[block, worth] = held_mwh[worth] + drawn_mwh[block, worth]
             held_mwh[worth] = min(max(wanted_mwh[block, worth], 0.0), energy_mwh)
 
-    chosen_mwh, charge_mwh = np.zeros(blocks), start_mwh
+    charge_mwh = start_mwh
     for block in range(blocks):
         wanted, worth = wanted_mwh[block], 1
         while worth < worths - 1 and wanted[worth] > charge_mwh:
@@ -79,4 +83,3 @@ def _drawn_mwh(
         share = min(max((wanted[worth - 1] - charge_mwh) / max(wanted[worth - 1] - wanted[worth], 1e-12), 0.0), 1.0)
         chosen_mwh[block] = (1 - share) * drawn_mwh[block, worth - 1] + share * drawn_mwh[block, worth]
         charge_mwh -= chosen_mwh[block]
-    return chosen_mwh

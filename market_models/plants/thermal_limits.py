@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from grids.kernels import kernel
+from grids.kernels import bare_kernel
 from market_models.arrays import Bools, Floats, Ints
 from market_models.plants.self_commitment import plan_running
 
@@ -64,10 +64,17 @@ class ThermalLimits:
         """
         plan = np.ascontiguousarray(plan | ~self.slow)
         times = self.min_up_blocks, self.min_down_blocks, state_blocks
-        return _follow(plan, np.ascontiguousarray(available), self.capacity_mw, self.min_load_mw, self.ramp_mw, *times)
+        on, upper_mw, next_stop = (
+            np.zeros(available.shape, bool),
+            np.zeros(available.shape),
+            np.empty(len(plan) + 1, np.int64),
+        )
+        sizes_mw = self.capacity_mw, self.min_load_mw, self.ramp_mw
+        _follow(plan, np.ascontiguousarray(available), *sizes_mw, *times, on, upper_mw, next_stop)
+        return on, upper_mw
 
 
-@kernel
+@bare_kernel
 def _follow(
     plan: Bools,
     available: Bools,
@@ -77,10 +84,12 @@ def _follow(
     min_up: Ints,
     min_down: Ints,
     state_blocks: Ints,
-) -> tuple[Bools, Floats]:
-    on, upper_mw = np.zeros(available.shape, dtype=np.bool_), np.zeros(available.shape)
+    on: Bools,
+    upper_mw: Floats,
+    next_stop: Ints,
+) -> None:
     horizon, never = len(plan), 10**9
-    next_stop = np.full(horizon + 1, never)
+    next_stop[horizon] = never
     for unit in range(available.shape[1]):
         for block in range(horizon - 1, -1, -1):
             next_stop[block] = next_stop[block + 1] if plan[block, unit] else block
@@ -98,4 +107,3 @@ def _follow(
             from_edge = min(state - 1, stop - block - 1)
             on[block, unit] = True
             upper_mw[block, unit] = min(capacity_mw[unit], max(min_load_mw[unit], ramp) + ramp * from_edge)
-    return on, upper_mw

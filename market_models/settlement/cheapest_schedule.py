@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from grids.kernels import kernel
+from grids.kernels import bare_kernel
 from market_models.arrays import Floats
 
 
-@kernel
+@bare_kernel
 def pick_schedules(
     quantiles_mw: Floats,
     capacity_mw: Floats,
@@ -17,11 +17,14 @@ def pick_schedules(
     pays_more: Floats,
     receives_more: Floats,
     schedule_mw: Floats,
+    space: Floats,
 ) -> None:
-    """Try every quantile. Each band adds its change of rate to all the deviation that lies beyond its start."""
+    """Try every quantile. Each band adds its change of rate to all the deviation that lies beyond its start.
+
+    `space` is (4, levels + 1) zeros to work in.
+    """
     blocks, parties, levels = quantiles_mw.shape
-    outcome, total = np.empty(levels), np.zeros(levels + 1)
-    charged, earned = np.empty(levels), np.empty(levels)
+    outcome, charged, earned, total = space[0, :levels], space[1], space[2], space[3]
     for block in range(blocks):
         for party in range(parties):
             for level in range(levels):  # an insertion sort, since quantiles nearly always come sorted

@@ -147,6 +147,7 @@ def cheapest_schedule_mw(
         np.diff((0, *bands.shortfall_pays_pct)) / 100,
         np.diff((0, *bands.excess_receives_pct)) / 100,
         schedule_mw,
+        np.zeros((4, np.shape(quantiles_mw)[2] + 1)),
     )
     return schedule_mw
 

@@ -7,7 +7,7 @@ at the pool's dispatch.
 
 import numpy as np
 
-from grids.kernels import kernel
+from grids.kernels import bare_kernel
 from market_models.arrays import Bools, Floats, Ints
 from market_models.groups import DUST_MW, add_by, sum_by
 from market_models.trading.bilateral_turns import ROUNDING_MW, Desk, Market, Purchases, take_turns
@@ -55,8 +55,8 @@ def carry_forward(market: Market, held: Purchases, taken_mw: Floats) -> tuple[Pu
     block, bid = np.repeat(np.arange(blocks), (~market.sells).sum()), market.by_price[~market.sells[market.by_price]]
     bidder, filled_mw = block * buyers + market.buyer[bid], taken_mw[block, bid]
     surplus_mw = add_by(account, held_mw, blocks * buyers) - add_by(bidder, filled_mw, blocks * buyers)
-    dropped_mw = _take_in_turn(account[::-1].copy(), held_mw[::-1].copy(), surplus_mw.copy())[::-1]
-    taken_mw[block, bid] -= _take_in_turn(bidder, filled_mw, -surplus_mw)
+    dropped_mw = _taken_in_turn_mw(account[::-1], held_mw[::-1], surplus_mw)[::-1]
+    taken_mw[block, bid] -= _taken_in_turn_mw(bidder, filled_mw, -surplus_mw)
     np.subtract.at(taken_mw, (held.block, held.offer), dropped_mw)
     return held._replace(mw=held_mw - dropped_mw), taken_mw
 
@@ -89,16 +89,20 @@ def _spare_mw(market: Market, taken_mw: Floats) -> Floats:
     return market.cut_mw - sum_by(np.where(market.sells, taken_mw, -taken_mw), market.area, areas) @ _inside(areas).T
 
 
-@kernel
-def _take_in_turn(account: Ints, mw: Floats, due_mw: Floats) -> Floats:
-    """Take from each item in turn what its account still has due. `mw` becomes what is taken."""
+def _taken_in_turn_mw(account: Ints, mw: Floats, due_mw: Floats) -> Floats:
+    """What each item gives, in turn, toward what its account still has due."""
+    _take_in_turn(account.copy(), taken_mw := mw.copy(), due_mw.copy())
+    return taken_mw
+
+
+@bare_kernel
+def _take_in_turn(account: Ints, mw: Floats, due_mw: Floats) -> None:
     for item in range(len(mw)):
         mw[item] = min(max(due_mw[account[item]], 0.0), mw[item])
         due_mw[account[item]] -= mw[item]
-    return mw
 
 
-@kernel
+@bare_kernel
 def _find_cheapest(market: Market, knows: Bools, taken_mw: Floats, price: Floats, looking: Ints) -> None:
     """Fill in `price` (blocks, buyers, areas) with that of each buyer's cheapest source in each area."""
     for block in range(len(taken_mw)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grids.kernels import inlined_kernel, inner_kernel, kernel
+from grids.kernels import bare_kernel, inlined_kernel, inner_kernel
 from market_models.arrays import Bools, Floats, Ints
 
 ROUNDING_MW = 1e-9
@@ -105,7 +105,7 @@ class Desk(NamedTuple):
         )
 
 
-@kernel
+@bare_kernel
 def take_turns(
     market: Market,
     knows: Bools,
