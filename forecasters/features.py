@@ -44,6 +44,8 @@ def same_time(timeline: Timeline, values: Floats, rows: Ints, count: int, period
 
 def mean_of_seen(values: Floats) -> Floats:
     """The mean along the first axis without gaps; NaN, and no warning, if there is nothing else."""
+    if len(values) and not np.isnan(values).any():
+        return values.sum(axis=0) / len(values)
     count = np.count_nonzero(~np.isnan(values), axis=0)
     return np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
 

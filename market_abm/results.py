@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import PackageNotFoundError, version
@@ -23,6 +24,7 @@ log = logging.getLogger(__name__)
 FORMAT_VERSION = 1
 # Small groups keep the writer's memory small.
 _ROWS_A_GROUP = 250_000
+_WRITERS = 2
 _SUMMARY = "summary.csv"
 # Pages are plug-ins, found by the manifest's `kind`: they build on results, and results need none of them.
 _DRAWN_BY = {
@@ -89,8 +91,8 @@ class Results:
         failure = None
         with replacing_folder(folder) as draft:
             write_csv(self.summary, draft / _SUMMARY)
-            for name, table in self.tables.items():
-                table.to_parquet(draft / f"{name}.parquet", index=False, row_group_size=_ROWS_A_GROUP)
+            with ThreadPoolExecutor(_WRITERS) as writers:
+                list(writers.map(_write, self.tables.values(), (draft / f"{name}.parquet" for name in self.tables)))
             for name, content in self.attachments.items():
                 (draft / name).parent.mkdir(exist_ok=True)
                 (draft / name).write_bytes(content)
@@ -162,6 +164,12 @@ def _version(library: str) -> str:
         with suppress(PackageNotFoundError):
             return version(name)
     return "not installed"
+
+
+def _write(table: pd.DataFrame, path: Path) -> None:
+    """Measured amounts seldom repeat, so looking each up in a dictionary would cost time and save no space."""
+    labels = [name for name, dtype in table.dtypes.items() if dtype.kind != "f"]
+    table.to_parquet(path, index=False, row_group_size=_ROWS_A_GROUP, use_dictionary=labels)
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import gc
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -39,12 +39,6 @@ def deferring(*modules: str) -> Iterator[None]:
             module.withdraw()
 
 
-def spare_scipys_algebra() -> None:
-    """At a kernel's first call numba imports it, only to see that it is there. Have it look now, at a stand-in."""
-    with deferring("scipy.linalg.cython_blas"), suppress(ImportError):
-        import_module("numba.np.arraymath")
-
-
 @contextmanager
 def quick_imports() -> Iterator[None]:
     """Imports make many objects and no garbage, so collecting during them, or over them later, is wasted time."""
@@ -52,6 +46,8 @@ def quick_imports() -> Iterator[None]:
     gc.disable()
     try:
         with deferring(*_UNUSED):
+            # Mesa's loggers read the source of every frame on the stack, which is shortest here.
+            import_module("mesa")
             yield
     finally:
         if first:

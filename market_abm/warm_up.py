@@ -8,10 +8,9 @@ import numpy as np
 
 from grids.ac import ac_flow
 from grids.cases import load_grid
-from grids.kernels import kernel
+from grids.kernels import bare_kernel
 from market_abm.scenario import Scenario
 from market_abm.scenario.frictions import without_frictions
-from market_abm.start_up import spare_scipys_algebra
 from market_models.auction.residual_demand import curve, market_curves, profit_if_rs_per_h
 from market_models.auction.uniform import Book, clear_uniform, split_market
 from market_models.plants.self_commitment import advance_state, plan_running
@@ -24,7 +23,6 @@ log = logging.getLogger(__name__)
 @cache
 def announce_compiling() -> None:
     """Say so if kernels are about to be compiled, here or in workers."""
-    spare_scipys_algebra()
     _probe()
     stats = getattr(_probe, "stats", None)  # There are none under NUMBA_DISABLE_JIT.
     if stats and stats.cache_path is None:
@@ -36,7 +34,7 @@ def announce_compiling() -> None:
         log.info("First run: compiling the market's routines as they are needed. Later runs are quicker.")
 
 
-@kernel
+@bare_kernel
 def _probe() -> None:
     """It is in the cache if this installation has run before."""
 

@@ -14,7 +14,7 @@ from importlib import import_module
 from itertools import islice
 from typing import Any, TypeVar
 
-from market_abm.start_up import quick_imports, spare_scipys_algebra
+from market_abm.start_up import quick_imports
 
 # Below this many plant-days, starting worker processes takes longer than it saves.
 WORTH_WORKERS = 4_000
@@ -145,4 +145,3 @@ def _serve(client: int, module: str) -> None:
         threading.Thread(target=watch, daemon=True).start()
     with quick_imports():
         import_module(module)
-        spare_scipys_algebra()

@@ -1,5 +1,7 @@
 """Sums of an array's columns by group."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from grids.kernels import bare_kernel
@@ -28,6 +30,16 @@ def add_by(group: Ints, values: Floats, groups: int = 0) -> Floats:
     return np.bincount(group, values, groups).astype(np.float64, copy=False)
 
 
+def members(group: Ints, groups: int) -> list[Ints]:
+    """The places of each group's items.
+
+    >>> members(np.array([1, 0, 1]), 2)
+    [array([1]), array([0, 2])]
+    """
+    order, ends = group.argsort(kind="stable"), np.bincount(group, minlength=groups).cumsum().tolist()
+    return [order[start:end] for start, end in pairwise([0, *ends])]
+
+
 def distinct(*keys: np.ndarray) -> tuple[list[np.ndarray], Ints]:
     """The distinct combinations of several keys, in rising order, and the number of each item's combination.
 
@@ -38,7 +50,8 @@ def distinct(*keys: np.ndarray) -> tuple[list[np.ndarray], Ints]:
     order = np.lexsort(keys[::-1])
     is_new = np.arange(len(order)) == 0
     for key in keys:
-        is_new[1:] |= key[order[1:]] != key[order[:-1]]
+        in_order = key[order]
+        is_new[1:] |= in_order[1:] != in_order[:-1]
     group = np.empty(len(order), np.int64)
     group[order] = is_new.cumsum() - 1
     return [key[order[is_new]] for key in keys], group

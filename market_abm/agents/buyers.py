@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from market_abm.agents.trader import Trader
 from market_abm.day.records import Call
 from market_models.arrays import Floats
@@ -28,8 +26,7 @@ class Buyer(Trader):
     def orders(self, call: Call) -> list[Orders]:
         """Bid forecast load and losses in parts: what consumers give up, what is shed, and the rest at the cap."""
         positions, scenario = call.positions, self._world.scenario
-        own = np.flatnonzero(positions.party[positions.load_resources] == self.party)
-        if not len(own):
+        if not len(own := positions.loads_of(self.party)):
             return []
         mw: Floats = call.outlook.load_mw(positions, own) * (1 + call.outlook.loss_share)
         cap, flexible = scenario.exchange.cap_rs_per_mwh, scenario.demand.flexible_share

@@ -86,7 +86,7 @@ class Generator(Trader):
         contracted_mw = self.forward_mw + accepted_mw[:, offers].sum(axis=1) - net_mw
 
         def profit_if(prices: Floats) -> Floats:
-            asked = self._within_limits(prices, cost)
+            asked = self._within_limits(np.asarray(prices), cost)
             return profit_if_rs_per_h(curves, offered, asked, mw, cost, contracted_mw, DOUBT_SHARE)
 
         if self._view is not None:
@@ -95,4 +95,4 @@ class Generator(Trader):
     def _within_limits(self, asked: Floats, cost: Floats) -> Floats:
         """A step that costs more than the cap is left at its cost, where no bid meets it."""
         rules = self._world.scenario.exchange
-        return np.where(cost > rules.cap_rs_per_mwh, cost, np.clip(asked, rules.floor_rs_per_mwh, rules.cap_rs_per_mwh))
+        return np.where(cost > rules.cap_rs_per_mwh, cost, asked.clip(rules.floor_rs_per_mwh, rules.cap_rs_per_mwh))

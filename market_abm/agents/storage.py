@@ -8,7 +8,7 @@ from market_abm.agents.trader import Trader
 from market_abm.bidding.settings import FirmBidding
 from market_abm.day.records import Call, Outlook
 from market_models.arrays import Floats
-from market_models.groups import ratio
+from market_models.groups import DUST_MW
 from market_models.plants.ladders import limit_ladder
 from market_models.plants.storage import charge_path_mwh
 from market_models.plants.storage_reply import storage_reply_mw
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from market_abm.model import MarketModel
 
 _LEEWAY_SHARE = 0.15
+_FIRST_RUNG = np.array([1.0, 0.0])
 
 
 class StorageOperator(Trader):
@@ -69,10 +70,10 @@ class StorageOperator(Trader):
         floor, cap, orders = rules.floor_rs_per_mwh, rules.cap_rs_per_mwh, []
         for sells, mw in ((True, np.maximum(net_mw, 0.0)), (False, np.maximum(-net_mw, 0.0))):
             if limits is None:
-                orders.append(Orders.of(floor if sells else cap, np.outer(mw, [1.0, 0.0]), sells, plant))
+                orders.append(Orders.of(floor if sells else cap, mw[:, None] * _FIRST_RUNG, sells, plant))
             else:
                 price, rung_mw = limit_ladder(limits[0 if sells else 1], mw)
-                orders.append(Orders.of(np.clip(price, floor, cap), rung_mw, sells, plant))
+                orders.append(Orders.of(price.clip(floor, cap), rung_mw, sells, plant))
         return orders
 
     def charge_mwh(self, day: int, net_mw: Floats) -> Floats:
@@ -96,8 +97,8 @@ class StorageOperator(Trader):
         """
         battery = self.battery
         bought_mw, sold_mw = np.maximum(-net_mw, 0.0), np.maximum(net_mw, 0.0)
-        paid = ratio(price @ bought_mw, bought_mw.sum(), price.min())
-        earned = ratio(price @ sold_mw, sold_mw.sum(), price.max())
+        paid = price @ bought_mw / total_mw if (total_mw := bought_mw.sum()) > DUST_MW else price.min()
+        earned = price @ sold_mw / total_mw if (total_mw := sold_mw.sum()) > DUST_MW else price.max()
         ask = paid / battery.round_trip_efficiency + battery.wear_rs_per_mwh
         bid = (earned - battery.wear_rs_per_mwh) * battery.round_trip_efficiency
         leeway = _LEEWAY_SHARE * np.abs(price)
@@ -105,9 +106,10 @@ class StorageOperator(Trader):
 
     def _feasible(self, net_mw: Floats, charge_mwh: float) -> tuple[Floats, float]:
         """A schedule cut to what the charge allows, and the charge that it leaves."""
-        efficiency, block_h, kept = self.battery.one_way_efficiency, self._world.calendar.block_h, []
+        efficiency, block_h, kept = float(self.battery.one_way_efficiency), self._world.calendar.block_h, []
+        charge_mwh, energy_mwh = float(charge_mwh), float(self.battery.energy_mwh)  # NumPy's scalars are slow.
         for mw in net_mw.tolist():
-            room_mwh = self.battery.energy_mwh - charge_mwh
-            kept.append(mw := min(max(mw, -room_mwh / efficiency / block_h), charge_mwh * efficiency / block_h))
+            least_mw, most_mw = (charge_mwh - energy_mwh) / efficiency / block_h, charge_mwh * efficiency / block_h
+            kept.append(mw := least_mw if mw < least_mw else most_mw if mw > most_mw else mw)
             charge_mwh -= (mw / efficiency if mw > 0 else mw * efficiency) * block_h
-        return np.array(kept), min(max(charge_mwh, 0.0), self.battery.energy_mwh)
+        return np.array(kept), min(max(charge_mwh, 0.0), energy_mwh)

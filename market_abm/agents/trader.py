@@ -41,11 +41,10 @@ class Trader(mesa.Agent):
     def _wind_and_solar_offers(self, call: Call) -> list[Orders]:
         """Offer the stakes that the design gives it; one settled by its own bands at its cheapest quantile."""
         positions, outlook, fleet, scenario = call.positions, call.outlook, self._world.fleet, self._world.scenario
-        own = np.flatnonzero(positions.party[positions.stake_resources] == self.party)
-        if not len(own):
+        if not len(own := positions.stakes_of(self.party)):
             return []
         plant, netted = positions.stakes.plant[own], positions.stake_is_netted[own]
-        plant_mw = np.where(netted, outlook.renewable_mw[:, plant], outlook.cheapest_mw[:, plant])
+        plant_mw = np.where(netted, outlook.renewable_mw.take(plant, 1), outlook.cheapest_mw.take(plant, 1))
         cost = fleet.cost_rs_per_mwh[fleet.renewable][plant]
         offers = Orders.of(cost, plant_mw * positions.stakes.share[own], True, positions.stake_resources[own])
         if positions.stakes.cfds is None or not scenario.frictions.market_power:

@@ -114,4 +114,4 @@ def derating_mw(grid: Grid, flows: Flows, dc_mw: Floats) -> Floats:
     mvar_squared = flows.flow_mva**2 - flows.flow_mw**2
     room_mw = np.sqrt(np.maximum((rating_mw * _AIMED_LOADING_SHARE / _RATED_POWER_FACTOR) ** 2 - mvar_squared, 0.0))
     allowed_mw = room_mw - (np.abs(flows.flow_mw) - np.abs(dc_mw))
-    return np.clip(np.nan_to_num(rating_mw - allowed_mw), 0.0, _MOST_DERATED_SHARE * rating_mw)
+    return np.minimum(np.fmax(rating_mw - allowed_mw, 0.0), _MOST_DERATED_SHARE * rating_mw)

@@ -34,8 +34,8 @@ class UnitPlanner:
         self._limits = limits = world.fleet.limits
         self._bus = world.fleet.bus
         self._slow, self._hydro = limits.slow, np.flatnonzero(np.isfinite(world.fleet.inflow_mwh))
-        self._inflow_mwh, self._releases = world.inflow_mwh, Releases(world)
-        self._must_run = np.flatnonzero((limits.min_load_mw > 0) | self._releases.planned)
+        self._inflow_mwh, self.releases = world.inflow_mwh, Releases(world)
+        self._must_run = np.flatnonzero((limits.min_load_mw > 0) | self.releases.planned)
         self._laddered = np.isfinite(world.fleet.inflow_mwh) & ~limits.slow & (limits.step_mw.shape[1] > 1)
         self._steps = np.nonzero((limits.step_mw > limits.in_steps_mw(limits.min_load_mw)) | self._laddered[:, None])
         self.offer_unit: Ints = np.append(self._must_run, self._steps[0])
@@ -61,7 +61,7 @@ class UnitPlanner:
             margin_rs = limits.margin_rs_per_h(expected_price()) * self._block_h
             on = limits.plan(np.vstack([margin_rs, NEXT_DAY_WEIGHT * margin_rs]), np.tile(on, (2, 1)), state)[: len(on)]
         cost, has_water = limits.step_cost_rs_per_mwh.copy(), np.ones(on.shape, dtype=bool)
-        release_mw, inflow_mwh = self._releases.mw(outlook, water_mwh), self._inflow_mwh[outlook.day]
+        release_mw, inflow_mwh = self.releases.mw(outlook, water_mwh), self._inflow_mwh[outlook.day]
         value, step_mw = np.zeros(len(cost)), limits.step_mw.copy()
         for unit in self._hydro.tolist():
             steady_mw = release_mw[:, unit].min()
@@ -96,7 +96,7 @@ class UnitPlanner:
         limits = plan.limits(self._limits)
         lower_mw = limits.min_load_mw * on + np.minimum(plan.release_mw, upper_mw)
         steps_mw = limits.in_steps_mw(np.maximum(upper_mw * plan.has_water, lower_mw)) - limits.in_steps_mw(lower_mw)
-        step_cost = np.where(self._releases.shaves[:, None], self._rules.cap_rs_per_mwh, plan.cost_rs_per_mwh)
+        step_cost = np.where(self.releases.shaves[:, None], self._rules.cap_rs_per_mwh, plan.cost_rs_per_mwh)
         cost = np.append(np.full(len(self._must_run), self._rules.floor_rs_per_mwh), step_cost[self._steps])
         return np.hstack([lower_mw[:, self._must_run], steps_mw[:, self._steps[0], self._steps[1]]]), cost
 

@@ -84,7 +84,7 @@ class PriceOutlook:
         @cache
         def forecast(name: str) -> Floats:
             price = self._forecast(outlook.day, name)[:, None] + np.mean(premiums, axis=0)
-            return np.clip(price, rules.floor_rs_per_mwh, rules.cap_rs_per_mwh)
+            return price.clip(rules.floor_rs_per_mwh, rules.cap_rs_per_mwh)
 
         return PriceView(
             merit_order=cache(lambda: np.repeat(self.merit_order_price(outlook)[:, None], areas, axis=1)),

@@ -12,7 +12,6 @@ from market_abm.day.own_commitment import holders_view
 from market_abm.day.planning import UnitPlanner, with_runs
 from market_abm.day.price_outlook import PriceOutlook, PriceView
 from market_abm.day.records import Call, Outlook, Standing, TradingDay, UnitPlan
-from market_abm.day.releases import Releases
 from market_abm.day.reserve import secure
 from market_abm.day.reserve_auction import buy_reserve, hold_back
 from market_abm.day.roles import Exchange, Traders
@@ -150,7 +149,7 @@ class Trading:
         return Lift.learnt(expected.price(), view.misses, rules.pay_as_bid_shading, learnt_share, *limits)
 
     def _tightness(self, outlook: Outlook, plan: UnitPlan, storage_mw: Floats) -> Floats:
-        shaves = Releases(self.world).shaves & (self.world.scenario.bidding.hydro_counts_by == "water")
+        shaves = self.planner.releases.shaves & (self.world.scenario.bidding.hydro_counts_by == "water")
         available_mw = outlook.available @ (self.world.fleet.limits.capacity_mw * ~shaves)
         water_mw = plan.release_mw[:, shaves].mean(axis=0).sum()
         return (outlook.net_demand_mw - storage_mw - water_mw) / np.maximum(available_mw, 1e-9)

@@ -87,7 +87,11 @@ class Fleet:
     battery_host: tuple[int | None, ...]
 
     def is_kind(self, kind: str) -> Bools:
-        return np.array([plant.kind == kind for plant in self.plants])
+        return self._kinds == kind
+
+    @cached_property
+    def _kinds(self) -> np.ndarray:
+        return np.array([plant.kind for plant in self.plants], dtype=str)
 
     @cached_property
     def going_rs_per_mwh(self) -> float:

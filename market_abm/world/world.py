@@ -48,7 +48,7 @@ class Track:
 
     def __getitem__(self, days: int | slice) -> Floats:
         """(blocks, members) MW on a day, or (days, blocks, members) on several."""
-        return np.take(self.shapes[days], self.column, axis=-1) * (self.scale_mw * self.in_service[days])[..., None, :]
+        return self.shapes[days].take(self.column, -1) * (self.scale_mw * self.in_service[days])[..., None, :]
 
     def total_mw(self, members: Bools) -> Floats:
         """(days, blocks), the sum of some members."""

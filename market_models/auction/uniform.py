@@ -26,9 +26,8 @@ class Book:
     """(orders,), False for a buy"""
 
     def __post_init__(self) -> None:
-        # One memory layout means that each kernel is compiled once.
         for name, dtype in (("price_rs_per_mwh", np.float64), ("mw", np.float64), ("sells", np.bool_)):
-            object.__setattr__(self, name, np.require(getattr(self, name), dtype, ["C", "W", "E"]))
+            object.__setattr__(self, name, _for_kernels(getattr(self, name), dtype))
         if self.mw.ndim != 2 or self.price_rs_per_mwh.shape != self.mw.shape or self.sells.shape != self.mw.shape[1:]:
             raise RuleError(
                 "A book needs prices and MW of shape (blocks, orders) and sells of shape (orders,), "
@@ -97,7 +96,7 @@ def split_market(book: Book, area: Ints, atc_mw: Floats) -> AreaClearing:
     >>> split.price_rs_per_mwh, split.export_mw
     (array([[2000., 4000.]]), array([[ 30., -30.]]))
     """
-    area, atc_mw = np.require(area, np.int64, ["C", "W", "E"]), np.require(atc_mw, np.float64, ["C", "W", "E"])
+    area, atc_mw = _for_kernels(area, np.int64), _for_kernels(atc_mw, np.float64)
     if atc_mw.ndim != 2 or not 0 < atc_mw.shape[0] == atc_mw.shape[1] or not (atc_mw >= 0).all():
         raise RuleError("The transfer capability must be a square table of MW, none negative or missing.")
     if area.shape != book.sells.shape or ((area < 0) | (area >= len(atc_mw))).any():
@@ -108,3 +107,9 @@ def split_market(book: Book, area: Ints, atc_mw: Floats) -> AreaClearing:
     orders, space = (book.price_rs_per_mwh, book.mw, book.sells), (*order_space(len(area)), *area_space(len(atc_mw)))
     split_blocks(*orders, area, atc_mw, accepted_mw, price, export_mw, congested, *space)
     return AreaClearing(accepted_mw, price, export_mw, congested)
+
+
+def _for_kernels(values: np.ndarray, dtype: type) -> np.ndarray:
+    """One memory layout means that each kernel is compiled once."""
+    array: np.ndarray = np.asarray(values, dtype, order="C")
+    return array if array.flags.writeable else array.copy()

@@ -12,6 +12,7 @@ _FIRST_RUNG_RS_PER_MWH = 1.0
 # The dearest MW is offered this many times higher than the cheapest.
 _SPREAD = 1.15
 _LIMIT_RUNG_RS_PER_MWH = 200.0
+_EITHER_SIDE = np.array([0.0, 1.0])
 
 
 def water_ladder(value_rs_per_mwh: Floats, steps: int) -> tuple[Floats, Floats]:
@@ -37,5 +38,5 @@ def limit_ladder(limit_rs_per_mwh: Floats, mw: Floats) -> tuple[Floats, Floats]:
     >>> limit_ladder(np.array([3050.0]), np.array([8.0]))
     (array([[3000., 3200.]]), array([[6., 2.]]))
     """
-    first, past = np.divmod(limit_rs_per_mwh / _LIMIT_RUNG_RS_PER_MWH, 1.0)
-    return _LIMIT_RUNG_RS_PER_MWH * (first[:, None] + [0, 1]), mw[:, None] * np.column_stack([1 - past, past])
+    first, past = np.divmod(limit_rs_per_mwh[:, None] / _LIMIT_RUNG_RS_PER_MWH, 1.0)
+    return _LIMIT_RUNG_RS_PER_MWH * (first + _EITHER_SIDE), mw[:, None] * np.concatenate([1 - past, past], axis=1)

@@ -71,13 +71,14 @@ class Rehearsal:
     def reach(self, price_rs_per_mwh: Floats) -> Floats:
         """(orders, bands): the share of each band that lies above each price."""
         levels = self.levels_rs_per_mwh
-        return np.clip((levels[1:] - price_rs_per_mwh[:, None]) / np.diff(levels), 0.0, 1.0)
+        return ((levels[1:] - price_rs_per_mwh[:, None]) / (levels[1:] - levels[:-1])).clip(0.0, 1.0)
 
     def add(self, area: Ints, price_rs_per_mwh: Floats, mw: Floats, *, sells: bool) -> None:
         """Put in offers or bids of (blocks, orders) MW."""
         short_share = (0.0 if sells else 1.0) - self.reach(price_rs_per_mwh)
-        for each in np.unique(area):
-            self.short_mw[:, each] += mw[:, area == each] @ short_share[area == each]
+        for each in set(area.tolist()):
+            own = area == each
+            self.short_mw[:, each] += mw[:, own] @ short_share[own]
 
     def inject(self, area: int, mw: Floats) -> None:
         """Put in MW that come at any price; if negative, that are drawn."""

@@ -4,6 +4,8 @@ A price-taker puts all of its power into the dearest block, however small that b
 sells and rises as it buys, so it spreads itself over blocks of nearly one price, and its plan moves smoothly with them.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from grids.kernels import bare_kernel
@@ -11,6 +13,7 @@ from market_models.arrays import Floats
 from market_models.plants.storage import Battery
 
 _WORTHS = 128
+_NO_WORTH = np.array([-1e-9, 0.0])
 
 
 def storage_reply_mw(
@@ -28,13 +31,13 @@ def storage_reply_mw(
     efficiency, idle = battery.one_way_efficiency, price_rs_per_mwh.shape[1] // 2
     # The worth of a stored MWh at which it would just trade so much, and what that takes from the store.
     buying, selling = price_rs_per_mwh[:, : idle + 1], price_rs_per_mwh[:, idle:] - battery.wear_rs_per_mwh
-    worth = np.minimum.accumulate(np.hstack([buying / efficiency, selling * efficiency]), axis=1)
+    worth = np.minimum.accumulate(np.concatenate([buying / efficiency, selling * efficiency], axis=1), axis=1)
     mwh = np.arange(idle + 1) * (battery.power_mw * block_h / idle)
-    drawn_mwh = np.append(-mwh[::-1] * efficiency, mwh / efficiency)
+    drawn_mwh = np.concatenate([-mwh[::-1] * efficiency, mwh / efficiency])
     limit_mw = np.full(len(worth), np.inf) if charge_limit_mw is None else np.maximum(charge_limit_mw, 0.0)
 
-    tried = np.interp(np.linspace(0, worth.size - 1, _WORTHS), np.arange(worth.size), np.sort(worth, axis=None))
-    tried = np.sort(np.append(tried, [-1e-9, 0.0]))
+    tried = np.concatenate([np.interp(*_even_ranks(worth.size), np.sort(worth, axis=None)), _NO_WORTH])
+    tried.sort()
     sizes = float(battery.energy_mwh), float(start_mwh), min(round(24 / block_h), len(worth))
     by_worth_mwh, wanted_mwh = np.empty((2, len(worth), len(tried)))
     _draw_at_worths(worth, drawn_mwh, -limit_mw * (block_h * efficiency), tried, by_worth_mwh)
@@ -42,6 +45,12 @@ def storage_reply_mw(
     held_mwh, chosen_mwh = (tried < 0) * sizes[0], np.empty(len(worth))
     _choose(by_worth_mwh, *sizes, held_mwh, wanted_mwh, chosen_mwh)
     return np.where(chosen_mwh > 0, chosen_mwh * efficiency, chosen_mwh / efficiency) / block_h
+
+
+@lru_cache
+def _even_ranks(count: int) -> tuple[Floats, Floats]:
+    """The ranks at which worths are tried, and all the ranks."""
+    return np.linspace(0, count - 1, _WORTHS), np.arange(float(count))
 
 
 @bare_kernel

@@ -37,9 +37,13 @@ class ThermalLimits:
         """Whether a unit must be committed ahead. The others count as on whenever they are available."""
         return (self.min_load_mw > 0) | (self.start_cost_rs > 0) | (self.min_up_blocks > 1) | (self.min_down_blocks > 1)
 
+    @cached_property
+    def _step_start_mw(self) -> Floats:
+        return self.step_mw.cumsum(axis=1) - self.step_mw
+
     def in_steps_mw(self, output_mw: Floats) -> Floats:
         """Split (..., units) output into (..., units, steps)."""
-        return np.clip(output_mw[..., None] - (self.step_mw.cumsum(axis=1) - self.step_mw), 0.0, self.step_mw)
+        return (output_mw[..., None] - self._step_start_mw).clip(0.0, self.step_mw)
 
     def cost_rs_per_h(self, output_mw: Floats) -> Floats:
         return np.einsum("...us,us->...u", self.in_steps_mw(output_mw), self.step_cost_rs_per_mwh)

@@ -73,7 +73,9 @@ class SupplierChoice:
         for _ in range(_BEST_RESPONSE_ROUNDS):
             share = self.shares(cohorts, record, factor, rules, margin)
             best = np.minimum(1 / (slope * np.maximum(1 - share, 1e-9)), ceiling)
-            margin = (margin + best) / 2
+            margin, before = (margin + best) / 2, margin
+            if (margin == before).all():
+                break
         return margin, share
 
     def shares(

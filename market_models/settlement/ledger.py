@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
+from grids.kernels import bare_kernel
 from market_models.arrays import Floats, Ints
 from market_models.groups import add_by
 
@@ -88,7 +89,7 @@ class Ledger:
 
     def post(self, kind: str, payer: ArrayLike, payee: ArrayLike, amount_rs: Floats, mwh: ArrayLike = 0.0) -> None:
         """Record one payment for each amount. A single payer, payee or energy applies to them all."""
-        amount_rs = np.atleast_1d(amount_rs)
+        amount_rs = np.asarray(amount_rs)
         if not amount_rs.size:
             return
         number = _KIND_NUMBER[kind]
@@ -98,8 +99,7 @@ class Ledger:
             self._sums.append(self._summed(entries))
         else:
             self._entries.append(entries)
-        np.add.at(self._paid_rs[number], entries[1].astype(np.int64), amount_rs)
-        np.subtract.at(self._paid_rs[number], entries[2].astype(np.int64), amount_rs)
+        _pay(entries, self._paid_rs[number])
 
     def post_flow(
         self, kind: str, buyer: ArrayLike, seller: ArrayLike, mw: Floats, price_rs_per_mwh: Floats | float
@@ -112,7 +112,8 @@ class Ledger:
 
     def paid_rs(self, kinds: Iterable[str] = KINDS) -> Floats:
         """What each party has paid so far, less what it has received."""
-        return self._paid_rs[[_KIND_NUMBER[kind] for kind in kinds]].sum(axis=0)
+        by_kind_rs = self._paid_rs if kinds is KINDS else self._paid_rs.take([_KIND_NUMBER[kind] for kind in kinds], 0)
+        return by_kind_rs.sum(axis=0)
 
     def rows(self) -> tuple[Ints, Ints, Ints, Floats, Floats]:
         """Kind, payer, payee, MWh and rupees, summed to a row for each of the first three.
@@ -134,6 +135,14 @@ class Ledger:
         payer, payee = np.where(turned, payee, payer), np.where(turned, payer, payee)
         amount_rs = np.where(turned, -amount_rs, amount_rs)
         return _by_key(np.ravel_multi_index((kind, payer, payee), self._shape), mwh, amount_rs)
+
+
+@bare_kernel(boundscheck=True)
+def _pay(entries: Floats, paid_rs: Floats) -> None:
+    for entry in range(entries.shape[1]):
+        paid_rs[int(entries[1, entry])] += entries[4, entry]
+    for entry in range(entries.shape[1]):
+        paid_rs[int(entries[2, entry])] -= entries[4, entry]
 
 
 def _by_key(keys: Ints, mwh: Floats, amount_rs: Floats) -> _Sums:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grids.kernels import bare_kernel, inlined_kernel, inner_kernel
+from grids.kernels import bare_kernel, inner_kernel
 from market_models.arrays import Bools, Floats, Ints
 
 ROUNDING_MW = 1e-9
@@ -167,7 +167,7 @@ def take_turns(
     return written
 
 
-@inlined_kernel
+@inner_kernel
 def _improve(market: Market, block: int, buyer: int, knows: Bools, desk: Desk, taken: Floats) -> bool:
     """Pair the buyer's cheapest sources of power with its most valuable uses, as far as the grid allows.
 
@@ -240,7 +240,7 @@ def _improve(market: Market, block: int, buyer: int, knows: Bools, desk: Desk, t
     return changed
 
 
-@inlined_kernel
+@inner_kernel
 def _outbid(desk: Desk, rival: int, buyer: int, knows: Bools, mw: float) -> float:
     """Take over up to `mw` of a rival's purchases from sellers that the buyer knows. Returns how much."""
     left = mw
@@ -277,7 +277,7 @@ def _list(listed: Ints, length: Ints, rank: Ints, buyer: int, order: int) -> Non
         length[buyer] += 1
 
 
-@inlined_kernel
+@inner_kernel
 def _room_mw(spare_mw: Floats, source: int, sink: int) -> float:
     room = np.inf
     for cut in range(len(spare_mw)):

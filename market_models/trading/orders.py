@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -33,13 +34,13 @@ class Orders:
     @classmethod
     def of(cls, price_rs_per_mwh: Floats | float, mw: Floats, sells: bool, resource: Ints) -> Self:
         """Orders that are all on one side. The price is broadcast."""
-        price = np.empty(mw.shape)
-        price[:] = price_rs_per_mwh
-        return cls(price, price, mw, np.full(len(resource), sells), resource)
+        price, side = np.empty(mw.shape), np.empty(len(resource), bool)
+        price[:], side[:] = price_rs_per_mwh, sells
+        return cls(price, price, mw, side, resource)
 
     @classmethod
     def join(cls, parts: Sequence["Orders"]) -> Self:
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts], axis=-1) for field in fields(cls)))
+        return cls(*(np.concatenate([*map(attrgetter(field.name), parts)], axis=-1) for field in fields(cls)))
 
     def priced(self, price_rs_per_mwh: Floats) -> Self:
         return replace(self, price_rs_per_mwh=price_rs_per_mwh)

@@ -126,10 +126,10 @@ def _open_positions(gate: Gate, trade: Trade) -> tuple[Floats, Ints, Ints]:
             parts += [(-sign, deals.mw, deals.seller, deals.location), (sign, deals.mw, deals.buyer, deals.location)]
     signs, mws, parties, locations = zip(*parts, strict=True)
     (party, location), column = distinct(np.concatenate(parties), np.concatenate(locations))
-    columns = np.split(column, np.cumsum([len(each) for each in parties[:-1]], dtype=int))
-    mw = np.zeros((len(trade.schedule_mw), len(party)))
-    for sign, part_mw, part_column in zip(signs, mws, columns, strict=True):
-        mw += sign * sum_by(part_mw, part_column, len(party))
+    mw, first = np.zeros((len(trade.schedule_mw), len(party))), 0
+    for sign, part_mw in zip(signs, mws, strict=True):
+        mw += sign * sum_by(part_mw, column[first : first + part_mw.shape[1]], len(party))
+        first += part_mw.shape[1]
     return mw, party, location
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from market_models.arrays import Bools, Floats, Ints
-from market_models.groups import sum_by
+from market_models.groups import members, sum_by
 
 NOBODY = -1
 
@@ -106,6 +106,22 @@ class Positions:
             return demand_mw.T @ per_mw * self.load_share
         by_cohort = per_mw.T @ (demand_mw[:, self.cohort_home] * swing) * self.cohort_share.T
         return sum_by(by_cohort, self.cohort_home, len(self.load_share)).T
+
+    def stakes_of(self, party: int) -> Ints:
+        """Which of the stakes a party trades."""
+        return self._stakes_by_party[party]
+
+    def loads_of(self, party: int) -> Ints:
+        """Which of the loads a party buys for."""
+        return self._loads_by_party[party]
+
+    @cached_property
+    def _stakes_by_party(self) -> list[Ints]:
+        return members(self.party[self.stake_resources], self.parties)
+
+    @cached_property
+    def _loads_by_party(self) -> list[Ints]:
+        return members(self.party[self.load_resources], self.parties)
 
     @cached_property
     def resources(self) -> int:
