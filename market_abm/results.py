@@ -167,9 +167,9 @@ def _version(library: str) -> str:
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:
-    """Measured amounts seldom repeat, so looking each up in a dictionary would cost time and save no space."""
+    """A dictionary of amounts would save no space, and statistics help only those who read part of a file."""
     labels = [name for name, dtype in table.dtypes.items() if dtype.kind != "f"]
-    table.to_parquet(path, index=False, row_group_size=_ROWS_A_GROUP, use_dictionary=labels)
+    table.to_parquet(path, index=False, row_group_size=_ROWS_A_GROUP, use_dictionary=labels, write_statistics=False)
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -34,7 +34,7 @@ class SteadyNetLoad(NetLoad):
 
 def _mean_curve(net_load: Floats, prices: Floats) -> tuple[Floats, Floats]:
     """Knots at even quantiles of net load, and in rising order the mean price near each."""
-    count = int(np.clip(len(prices) // _ROWS_TO_A_KNOT, 1, _MOST_KNOTS))
+    count = min(max(len(prices) // _ROWS_TO_A_KNOT, 1), _MOST_KNOTS)
     knots = np.unique(np.quantile(net_load, np.linspace(0, 1, count + 2)[1:-1]))
     places = np.arange(len(knots))
     nearness = np.maximum(1 - np.abs(np.interp(net_load, knots, places) - places[:, None]), 0.0)

@@ -38,7 +38,7 @@ class SystemOperator(mesa.Agent):
         else:
             before = before[np.minimum(seen, calendar.gate_block)]
             sound = world.sound[max(day - 1, 0), calendar.gate_block]
-            available = np.tile(sound & world.in_service[day, world.fleet.conventional], (calendar.blocks, 1))
+            available = (sound & world.in_service[day, world.fleet.conventional])[None].repeat(calendar.blocks, 0)
         renewable_mw, cheapest_mw = self._remc.forecast_mw(day, hour_ahead, network.energised)
         demand_mw = world.demand.point[hour_ahead][day] * (1 - network.cut_off_share[world.topology.discom_area])
         weight = sum_by(demand_mw + 1e-12, world.topology.discom_area, network.areas)

@@ -1,6 +1,7 @@
 """Bill consumers each day. At the end of each period, put its record before the traders, who set new terms."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -56,7 +57,7 @@ class Billing:
     def bill(self, today: TradingDay, metered: Metered) -> Billed:
         """Post the day's retail payments, with the certificates' first if it closes a period."""
         world, cohorts, ledger, calendar = self._world, self._cohorts, today.ledger, self._world.calendar
-        served_mwh, wanted_mwh = (self._by_supplier(today, mw) for mw in (metered.served_mw, metered.wanted_mw))
+        served_mwh, wanted_mwh = self._by_supplier(today, metered.served_mw, metered.wanted_mw)
         supplied_mwh, own_mwh = self._less_own_contracts(today, served_mwh)
         consumed_mwh = np.zeros(len(world.parties))
         consumed_mwh[cohorts.discom_party], consumed_mwh[cohorts.party] = supplied_mwh.sum(axis=0), own_mwh
@@ -101,14 +102,15 @@ class Billing:
                 discom.review_recovery(float(recovered_rs / mwh / (1 + today.outlook.loss_share)))
         return bills
 
-    def _by_supplier(self, today: TradingDay, load_mw: Floats) -> Floats:
+    def _by_supplier(self, today: TradingDay, *loads_mw: Floats) -> Iterator[Floats]:
         """Split each load's MWh among its cohorts: (cohorts, suppliers and then the cohort itself)."""
         terms, positions, demand_mw = today.terms, today.positions, self._world.demand.actual[today.day]
         share = np.column_stack([terms.supplier_share, terms.on_open_access]) * self._cohorts.demand_share[:, None]
-        mwh = positions.by_wires(today.ledger.energy_mwh(load_mw), demand_mw, today.outlook.swing)
-        mwh_per_share = mwh / np.where(positions.load_share > 0, positions.load_share, 1.0)
+        load_share = np.where(positions.load_share > 0, positions.load_share, 1.0)
         load_of, home = positions.load_of, self._cohorts.home[:, None]
-        return np.where(load_of == NOBODY, 0.0, share * mwh_per_share[home, load_of])
+        for load_mw in loads_mw:
+            mwh = positions.by_wires(today.ledger.energy_mwh(load_mw), demand_mw, today.outlook.swing)
+            yield np.where(load_of == NOBODY, 0.0, share * (mwh / load_share)[home, load_of])
 
     def _less_own_contracts(self, today: TradingDay, served_mwh: Floats) -> tuple[Floats, Floats]:
         """What a bulk consumer's PPAs deliver to its supplier is netted off its bill for the day, down to nothing."""

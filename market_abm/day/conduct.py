@@ -1,7 +1,6 @@
 """After the day-ahead gate the curves are published. Firms learn from them, and their conduct is measured."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,12 +19,14 @@ def publish_curves(generators: Sequence[Firm], gate: Gate, trade: Trade) -> tupl
     # Accepted block bids join the curves as one offer at the floor.
     runs_mw = np.maximum(trade.schedule_mw.sum(axis=1) - accepted_mw @ orders.sign, 0.0)[:, None]
     floor = np.full(runs_mw.shape, rules.floor_rs_per_mwh)
-    book = Book(
-        np.hstack([orders.price_rs_per_mwh, floor]), np.hstack([orders.mw, runs_mw]), np.append(orders.sells, True)
-    )
+    mw, sells = np.concatenate([orders.mw, runs_mw], axis=1), np.append(orders.sells, True)
+
+    def book(price_rs_per_mwh: Floats) -> Book:
+        return Book(np.concatenate([price_rs_per_mwh, floor], axis=1), mw, sells)
 
     if any(firm.learns for firm in generators):
-        curves, net_mw = market_curves(book), sum_by(trade.schedule_mw, positions.party, positions.parties)
+        curves = market_curves(book(orders.price_rs_per_mwh))
+        net_mw = sum_by(trade.schedule_mw, positions.party, positions.parties)
         for deals in trade.deals:
             net_mw -= sum_by(deals.mw, deals.seller, positions.parties)
         for firm in generators:
@@ -33,7 +34,7 @@ def publish_curves(generators: Sequence[Firm], gate: Gate, trade: Trade) -> tupl
                 offers = np.flatnonzero(party == firm.party)[: firm.columns]
                 firm.learn(curves, orders, offers, accepted_mw, net_mw[:, firm.party])
 
-    at_cost = clear_uniform(replace(book, price_rs_per_mwh=np.hstack([orders.cost_rs_per_mwh, floor])))
+    at_cost = clear_uniform(book(orders.cost_rs_per_mwh))
     firms = [firm.party for firm in generators]
     offered_mw = orders.mw * (orders.sells & (orders.price_rs_per_mwh <= rules.cap_rs_per_mwh))
     spare_mw = offered_mw.sum(axis=1) - orders.mw @ ~orders.sells + runs_mw[:, 0]

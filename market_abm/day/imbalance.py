@@ -80,17 +80,16 @@ def _charge_wind_and_solar(
     capacity_mwh = today.ledger.energy_mwh(fleet.capacity_mw[plant] * stakes.share)
     going = np.maximum(today.day_ahead.price_rs_per_mwh[:, positions.location[resource]], 0.0)
     rate = np.where(stakes.contracted, stakes.rate_rs_per_mwh, going)
+    by_stake = actual_mwh[:, resource], scheduled_mwh[:, resource], capacity_mwh[None], rate * capacity_mwh
     for kind in ("wind", "solar"):
         own = fleet.is_kind(kind)[plant] & ~positions.stake_is_netted
         if not own.any():
             continue
         (bearer, _), pool = distinct(positions.stake_bearer[own], alone[own])
-        actual, scheduled, capacity, worth = (
-            sum_by(values[:, own], pool, len(bearer))
-            for values in (actual_mwh[:, resource], scheduled_mwh[:, resource], capacity_mwh[None], rate * capacity_mwh)
-        )
-        charge_rs = renewable_charge_rs(actual, scheduled, capacity, ratio(worth, capacity), kind, rules)
-        deviations.charge(today.ledger, bearer, scheduled - actual, charge_rs, ratio(worth, capacity))
+        actual, scheduled, capacity, worth = (sum_by(values[:, own], pool, len(bearer)) for values in by_stake)
+        mean_rate = ratio(worth, capacity)
+        charge_rs = renewable_charge_rs(actual, scheduled, capacity, mean_rate, kind, rules)
+        deviations.charge(today.ledger, bearer, scheduled - actual, charge_rs, mean_rate)
 
 
 def _charge_by_frequency(

@@ -59,7 +59,9 @@ class UnitPlanner:
             water_mwh = np.maximum(assets.with_inflow_mwh(water_mwh, self._inflow_mwh[today.day]) - used_mwh, 0.0)
         if self._slow.any():
             margin_rs = limits.margin_rs_per_h(expected_price()) * self._block_h
-            on = limits.plan(np.vstack([margin_rs, NEXT_DAY_WEIGHT * margin_rs]), np.tile(on, (2, 1)), state)[: len(on)]
+            on = limits.plan(np.concatenate([margin_rs, NEXT_DAY_WEIGHT * margin_rs]), np.concatenate([on, on]), state)[
+                : len(on)
+            ]
         cost, has_water = limits.step_cost_rs_per_mwh.copy(), np.ones(on.shape, dtype=bool)
         release_mw, inflow_mwh = self.releases.mw(outlook, water_mwh), self._inflow_mwh[outlook.day]
         value, step_mw = np.zeros(len(cost)), limits.step_mw.copy()
@@ -97,8 +99,8 @@ class UnitPlanner:
         lower_mw = limits.min_load_mw * on + np.minimum(plan.release_mw, upper_mw)
         steps_mw = limits.in_steps_mw(np.maximum(upper_mw * plan.has_water, lower_mw)) - limits.in_steps_mw(lower_mw)
         step_cost = np.where(self.releases.shaves[:, None], self._rules.cap_rs_per_mwh, plan.cost_rs_per_mwh)
-        cost = np.append(np.full(len(self._must_run), self._rules.floor_rs_per_mwh), step_cost[self._steps])
-        return np.hstack([lower_mw[:, self._must_run], steps_mw[:, self._steps[0], self._steps[1]]]), cost
+        cost = np.concatenate([np.full(len(self._must_run), self._rules.floor_rs_per_mwh), step_cost[self._steps]])
+        return np.concatenate([lower_mw[:, self._must_run], steps_mw[:, self._steps[0], self._steps[1]]], axis=1), cost
 
     def supply_mw(self, plan: UnitPlan, market: Rehearsal) -> Floats:
         """(units, bands): what each unit gives at each of the rehearsal's prices, while it is on."""

@@ -26,6 +26,12 @@ class RealTime:
     def __init__(self, world: World, assets: AssetState) -> None:
         self._world, self._assets, self._check = world, assets, GridCheck(world)
         self._balancers: dict[int, Balancer] = {}
+        fleet, count = world.fleet, len(world.fleet.plants)
+        self._ramp_mw, self._room_mwh, self._efficiency = np.full(count, np.inf), np.full(count, np.inf), np.ones(count)
+        self._ramp_mw[fleet.conventional] = fleet.limits.ramp_mw
+        self._room_mwh[fleet.storage] = [battery.energy_mwh for battery in fleet.batteries]
+        self._efficiency[fleet.storage] = [battery.one_way_efficiency for battery in fleet.batteries]
+        self._power_mw = np.array([battery.power_mw for battery in fleet.batteries], dtype=float)
 
     def run(self, today: TradingDay, tomorrow: TradingDay | None) -> Metered:
         """Meter a day. Tomorrow's plan, made this morning, says which units must ramp down before midnight."""
@@ -36,7 +42,8 @@ class RealTime:
         renewable_mw = world.renewable.actual[today.day] * live[fleet.renewable]
         plants, scheduled_mw = self._plants(today, on, upper_mw, renewable_mw, live)
 
-        wanted_mw, drawn_mw = self._loads(today)
+        demand_mw = positions.load_mw(world.demand.actual[today.day], today.outlook.swing)
+        wanted_mw, drawn_mw = self._loads(today, demand_mw)
         area = positions.location[positions.load_resources] - network.buses
         area_mw = sum_by(drawn_mw, area, network.areas)
         load_mw = area_mw @ network.load_weights
@@ -47,7 +54,6 @@ class RealTime:
         np.minimum(run.shed_mw, load_mw, out=run.shed_mw)
         shed_share = ratio(sum_by(run.shed_mw, network.bus_area, network.areas), area_mw)
 
-        demand_mw = positions.load_mw(world.demand.actual[today.day], today.outlook.swing)
         cut_off_mw = demand_mw * network.cut_off_share[area]
         shed_by_choice_mw = np.maximum(wanted_mw - drawn_mw - cut_off_mw, 0.0)
         shed_ahead_mw = sum_by(shed_by_choice_mw, area, network.areas) @ network.load_weights
@@ -56,8 +62,9 @@ class RealTime:
         started = on & ~np.vstack([assets.state_blocks > 0, on[:-1]]) & fleet.limits.slow
         assets.state_blocks = advance_state(assets.state_blocks, on)
         assets.output_mw, assets.stock_mwh = run.output_mw[-1], run.stock_mwh[-1]
-        imbalance_mw = run.own_mw.sum(axis=1) - drawn_mw.sum(axis=1) - losses_mw
-        bias_mw_per_hz = world.scenario.operator.frequency_bias_share_per_hz * drawn_mw.sum(axis=1)
+        total_mw = drawn_mw.sum(axis=1)
+        imbalance_mw = run.own_mw.sum(axis=1) - total_mw - losses_mw
+        bias_mw_per_hz = world.scenario.operator.frequency_bias_share_per_hz * total_mw
         return Metered(
             run=run,
             on=on,
@@ -71,7 +78,7 @@ class RealTime:
             losses_mw=losses_mw,
             bus_demand_mw=with_losses_mw(load_mw, losses_mw) + shed_ahead_mw,
             imbalance_mw=imbalance_mw,
-            frequency_hz=np.clip(50 + ratio(imbalance_mw, bias_mw_per_hz), *_FREQUENCY_RANGE_HZ),
+            frequency_hz=(50 + ratio(imbalance_mw, bias_mw_per_hz)).clip(*_FREQUENCY_RANGE_HZ),
             up_rs_per_mwh=plants.mean_bid(plants.up_rs_per_mwh, run.own_mw, np.maximum(run.merit_mw, run.output_mw)),
             down_rs_per_mwh=plants.mean_bid(
                 plants.down_rs_per_mwh, np.minimum(run.merit_mw, run.output_mw), run.own_mw
@@ -80,7 +87,7 @@ class RealTime:
         )
 
     def _plants(
-        self, today: TradingDay, on: Bools, upper_mw: Floats, renewable_mw: Floats, live: Bools
+        self, today: TradingDay, on: Bools, unit_mw: Floats, renewable_mw: Floats, live: Bools
     ) -> tuple[Plants, Floats]:
         fleet, assets, positions, trade = self._world.fleet, self._assets, today.positions, today.last
         plant = np.append(np.arange(positions.units), fleet.renewable.start + positions.stakes.plant)
@@ -89,47 +96,43 @@ class RealTime:
             sum_by(mw[:, : len(plant)], plant, len(live)) for mw in (trade.schedule_mw, offered_mw)
         )
 
-        power_mw = np.tile([battery.power_mw for battery in fleet.batteries] * live[fleet.storage], (len(on), 1))
-        charge_mw = power_mw.copy()
+        lower_mw, upper_mw = np.zeros(scheduled_mw.shape), np.empty(scheduled_mw.shape)
+        power_mw, charge_mw = self._power_mw * live[fleet.storage], lower_mw[:, fleet.storage]
+        lower_mw[:, fleet.conventional], charge_mw[:] = fleet.limits.min_load_mw * on, -power_mw
         for battery, host in enumerate(fleet.battery_host):
             if host is not None:
-                charge_mw[:, battery] = np.minimum(charge_mw[:, battery], renewable_mw[:, host])
-        lower_mw = np.hstack([fleet.limits.min_load_mw * on, -charge_mw, np.zeros(renewable_mw.shape)])
-        upper_mw = np.hstack([upper_mw, power_mw, renewable_mw])
+                charge_mw[:, battery] = -np.minimum(power_mw[battery], renewable_mw[:, host])
+        upper_mw[:, fleet.conventional], upper_mw[:, fleet.storage] = unit_mw, power_mw
+        upper_mw[:, fleet.renewable] = renewable_mw
         # Wind and solar give all that they can, unless the market turned part of their offer down.
         unhindered = (scheduled_mw >= offered_mw - DUST_MW) & (np.arange(len(live)) >= fleet.renewable.start)
-        target_mw = np.clip(np.where(unhindered, np.inf, scheduled_mw), lower_mw, upper_mw)
+        target_mw = np.where(unhindered, np.inf, scheduled_mw).clip(lower_mw, upper_mw)
 
         up, down, step_edge_mw = self._adjustment_bids(today)
-        ramp_mw, room_mwh, efficiency = np.full(len(live), np.inf), np.full(len(live), np.inf), np.ones(len(live))
-        ramp_mw[fleet.conventional] = fleet.limits.ramp_mw
-        room_mwh[fleet.storage] = [battery.energy_mwh for battery in fleet.batteries]
-        efficiency[fleet.storage] = [battery.one_way_efficiency for battery in fleet.batteries]
         stock_mwh = assets.stock_mwh.copy()
         stock_mwh[fleet.conventional] = assets.with_inflow_mwh(
             stock_mwh[fleet.conventional], self._world.inflow_mwh[today.day]
         )
         before_mw = target_mw[0].copy() if assets.output_mw is None else assets.output_mw
-        target_mw, lower_mw, upper_mw = (np.ascontiguousarray(mw) for mw in (target_mw, lower_mw, upper_mw))
-        state = ramp_mw, before_mw, stock_mwh, room_mwh, efficiency
+        state = self._ramp_mw, before_mw, stock_mwh, self._room_mwh, self._efficiency
         return Plants(target_mw, lower_mw, upper_mw, up, down, step_edge_mw, *state), scheduled_mw
 
     def _adjustment_bids(self, today: TradingDay) -> tuple[Floats, Floats, Floats]:
         """Plants ask their cost and a premium to give more, and repay their cost less a discount to give less."""
         fleet, scenario, steps = self._world.fleet, self._world.scenario, today.plan.cost_rs_per_mwh.shape[1]
-        down = np.repeat(fleet.cost_rs_per_mwh[:, None], steps, axis=1)
+        down = fleet.cost_rs_per_mwh[:, None].repeat(steps, axis=1)
         down[fleet.conventional] = today.plan.cost_rs_per_mwh
         up = down * (1 + scenario.operator.adjustment_premium_share)
         down *= 1 - scenario.operator.adjustment_discount_share
         # Batteries are moved after thermal units: charged before wind and solar are curtailed, emptied before shedding.
         down[fleet.storage] = down[fleet.renewable].max(initial=0.0) + TIE_RS_PER_MWH
         up[fleet.storage] = scenario.exchange.cap_rs_per_mwh
-        edge_mw = np.tile(np.append(-np.inf, np.full(steps, np.inf)), (len(up), 1))
+        edge_mw = np.zeros((len(up), steps + 1))
+        edge_mw[:, 0], edge_mw[:, -1] = -np.inf, np.inf
         edge_mw[fleet.conventional, 1:-1] = today.plan.step_mw.cumsum(axis=1)[:, :-1]
-        edge_mw[fleet.conventional.stop :, 1:-1] = 0.0
         return up, down, edge_mw
 
-    def _loads(self, today: TradingDay) -> tuple[Floats, Floats]:
+    def _loads(self, today: TradingDay, demand_mw: Floats) -> tuple[Floats, Floats]:
         """Each load's demand less what its consumers gave up, and what it draws after shedding and dead buses.
 
         A bid that failed because the price passed it is given up or shed. One that failed at the cap, or for want of a
@@ -137,9 +140,8 @@ class RealTime:
         """
         world, positions, trade, network = self._world, today.positions, today.last, today.outlook.network
         orders, loads, demand = trade.orders, positions.load_resources, world.scenario.demand
-        demand_mw = positions.load_mw(world.demand.actual[today.day], today.outlook.swing)
         price, cap = (
-            trade.price_rs_per_mwh[:, positions.location[orders.resource]],
+            trade.price_rs_per_mwh.take(positions.location[orders.resource], 1),
             world.scenario.exchange.cap_rs_per_mwh,
         )
         outbid = (orders.price_rs_per_mwh < cap) & (price >= orders.price_rs_per_mwh - DUST_MW)

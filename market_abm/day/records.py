@@ -106,7 +106,7 @@ class UnitPlan:
 
     def through(self, tomorrow: "TradingDay | None") -> Bools:
         """When units are on today and, if it is planned, tomorrow."""
-        return self.on if tomorrow is None else np.vstack([self.on, tomorrow.plan.on])
+        return self.on if tomorrow is None else np.concatenate([self.on, tomorrow.plan.on])
 
 
 @dataclass(frozen=True)

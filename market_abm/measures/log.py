@@ -88,9 +88,11 @@ class RunLog:
         run, grid, wanted_mw = metered.run, metered.grid, metered.wanted_mw.sum(axis=1)
         weight = sum_by(today.outlook.demand_mw, self.world.topology.discom_area, today.outlook.network.areas) + 1e-12
         quoted = today.quotes[0].price_rs_per_mwh
-        weight *= ~np.isnan(quoted)
+        weight *= (priced := ~np.isnan(quoted))
         return {
-            "price_rs_per_mwh": ratio(np.nansum(quoted * weight, axis=1) * 1e12, weight.sum(axis=1) * 1e12, np.nan),
+            "price_rs_per_mwh": ratio(
+                np.where(priced, quoted * weight, 0.0).sum(axis=1) * 1e12, weight.sum(axis=1) * 1e12, np.nan
+            ),
             "cost_price_rs_per_mwh": today.cost_price_rs_per_mwh,
             "scheduled_mw": metered.scheduled_mw,
             "actual_mw": run.output_mw,
@@ -125,7 +127,7 @@ class RunLog:
         traded_mwh = np.append(made_mwh[: positions.units], stake_mwh)
         loading = self.world.topology.loading_share(metered.grid.flow_mw)
         lost_sales_mwh = billed.own_mwh * (1 - self.world.parties.cohorts.loss_share)
-        buyer = positions.party[positions.load_resources]
+        buyer, saved_mw = positions.party[positions.load_resources], metered.grid.saved_mw
         demand = self.world.demand.actual[today.day], today.outlook.swing
         demand_mw, unserved_mwh = positions.load_mw(*demand), ledger.energy_mwh(metered.wanted_mw - metered.served_mw)
         return {
@@ -151,5 +153,5 @@ class RunLog:
             "lost_sales_rs": lost_sales_mwh * today.terms.tariff_rs_per_mwh,
             "line_loading": loading.sum(axis=0),
             "line_at_limit": (loading >= _AT_LIMIT_SHARE).sum(axis=0),
-            "orpd_saved_rs": ledger.total(np.nan_to_num(metered.grid.saved_mw) * today.system_price(today.last)),
+            "orpd_saved_rs": ledger.total(np.where(np.isnan(saved_mw), 0.0, saved_mw) * today.system_price(today.last)),
         }

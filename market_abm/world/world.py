@@ -118,7 +118,7 @@ class World:
 
     def _available_before(self, day: int, blocks: int) -> Bools:
         sound = self.sound
-        before = np.vstack([sound[day - 1, -blocks:] if day else sound[0, [0] * blocks], sound[day, :-blocks]])
+        before = np.concatenate([sound[day - 1, -blocks:] if day else sound[0, [0] * blocks], sound[day, :-blocks]])
         return before & self.in_service[day, self.fleet.conventional]
 
     def totals_mw(self, first_day: int, *, forecast: bool) -> dict[str, Floats]:

@@ -59,10 +59,11 @@ class Plants(NamedTuple):
 
     def mean_bid(self, bid_rs_per_mwh: Floats, low_mw: Floats, high_mw: Floats) -> Floats:
         """(blocks, plants): the mean of (plants, steps) bids between two outputs, or the first step's if they meet."""
-        mean = np.tile(bid_rs_per_mwh[:, 0], (len(low_mw), 1))
-        block, plant = moved = np.nonzero(high_mw > low_mw + DUST_MW)
-        in_steps_mw = np.diff(np.clip(self.step_edge_mw[plant], low_mw[moved][:, None], high_mw[moved][:, None]))
-        mean[block, plant] = (in_steps_mw * bid_rs_per_mwh[plant]).sum(axis=1) / in_steps_mw.sum(axis=1)
+        mean, moved = bid_rs_per_mwh[None, :, 0].repeat(len(low_mw), 0), high_mw > low_mw + DUST_MW
+        if len(plant := moved.nonzero()[1]):
+            edge_mw = self.step_edge_mw[plant].clip(low_mw[moved][:, None], high_mw[moved][:, None])
+            in_steps_mw = edge_mw[:, 1:] - edge_mw[:, :-1]
+            mean[moved] = (in_steps_mw * bid_rs_per_mwh[plant]).sum(axis=1) / in_steps_mw.sum(axis=1)
         return mean
 
 
@@ -125,7 +126,7 @@ class Balancer:
             merit_mw=np.zeros((blocks, count)),
             output_mw=np.zeros((blocks, count)),
             shed_mw=np.zeros(load_mw.shape),
-            stock_mwh=np.tile(plants.stock_mwh, (blocks + 1, 1)),
+            stock_mwh=plants.stock_mwh[None].repeat(blocks + 1, 0),
             forced_down_mw=np.zeros(blocks),
             overload_mw=np.zeros(blocks),
             redispatched=np.zeros(blocks, dtype=bool),
@@ -165,10 +166,11 @@ class Balancer:
             )
         low, start, _ = bounds
         injected_mw = add_by(self.plant_bus, start, buses) - drawn_mw
-        room_mw = np.diff(np.clip(bounds[:, :, None], edge_mw[:, :-1], edge_mw[:, 1:]), axis=0)
-        last_resorts = np.repeat([-2 * shedding, shedding], [count, buses])
+        in_steps_mw = bounds[:, :, None].clip(edge_mw[:, :-1], edge_mw[:, 1:])
+        room_mw = in_steps_mw[1:] - in_steps_mw[:-1]
+        last_resorts = np.full(count, -2 * shedding), np.full(buses, shedding)
         solution = self._dispatch.solve(
-            np.concatenate([up_bid + hurdle, down_bid - hurdle, last_resorts]),
+            np.concatenate([up_bid + hurdle, down_bid - hurdle, *last_resorts]),
             np.concatenate([room_mw[::-1].ravel(), np.maximum(low, 0.0), np.maximum(drawn_mw, 0.0)]),
             flow_mw=self.ptdf @ injected_mw,
             net_mw=-injected_mw.sum(),

@@ -56,6 +56,7 @@ class LineLimitedDispatch:
         lines, locations = ptdf.shape
         self._ptdf, self._rating_mw, self._sign = ptdf, rating_mw, sign
         self._location, self._tie_rs_per_mwh = location, tie_rs_per_mwh
+        self._step_ptdf = ptdf[:, location]
         self._back_mw = rating_mw if back_rating_mw is None else back_rating_mw
         self._steps = np.arange(len(location), dtype=np.int32)
         self._zeros = np.zeros(len(location))
@@ -102,9 +103,9 @@ class LineLimitedDispatch:
         if derating is not None:
             derated_mw, price = derating
             highs.changeColsCost(2 * lines, self._derated, np.full(2 * lines, price))
-            highs.changeColsBounds(2 * lines, self._derated, np.zeros(2 * lines), np.append(derated_mw, derated_mw))
+            highs.changeColsBounds(2 * lines, self._derated, np.zeros(2 * lines), np.concatenate([derated_mw] * 2))
             lower_mw, upper_mw = lower_mw + derated_mw, upper_mw - derated_mw
-        lower, upper = np.append(lower_mw, net_mw), np.append(upper_mw, net_mw)
+        lower, upper = np.concatenate([lower_mw, [net_mw]]), np.concatenate([upper_mw, [net_mw]])
         highs.changeRowsBounds(lines + 1, self._rows, lower, upper)  # type: ignore[attr-defined]
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -114,14 +115,14 @@ class LineLimitedDispatch:
                 raise RuleError(f"no dispatch within the line limits was found ({highs.modelStatusToString(status)}).")
         solution = highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        mw, at_location = np.clip(values[:steps], 0.0, limit_mw), duals[lines] + duals[:lines] @ self._ptdf
+        mw, at_location = values[:steps].clip(0.0, limit_mw), duals[lines] + duals[:lines] @ self._ptdf
         if tie := self._tie_rs_per_mwh:
             gap = np.abs(price_rs_per_mwh - at_location[self._location])
             near = np.flatnonzero((gap < _NEAR_TIES * tie) & (limit_mw > _LEAST_SHARED_MW))
             full = np.abs(duals[:lines]) > _FULL_TIES * tie
             # The balance and each full line fix one step, and only those beyond them leave a choice.
             if len(near) > 1 + full.sum():
-                added_mw = self._ptdf[:, self._location] @ (self._sign * mw)
+                added_mw = self._step_ptdf @ (self._sign * mw)
                 room_mw = np.minimum(lower_mw - added_mw, 0.0) * ~full, np.maximum(upper_mw - added_mw, 0.0) * ~full
                 going = duals[lines] + duals[:lines][full] @ self._ptdf[full][:, self._location[near]]
                 mw[near] += self._shared_mw(near, price_rs_per_mwh[near] - going, mw[near], limit_mw[near], room_mw)
@@ -136,10 +137,10 @@ class LineLimitedDispatch:
         """
         count, sign, unit_mw = len(near), self._sign[near], limit_mw.max()
         scale = np.sqrt(limit_mw / unit_mw)
-        factors = np.vstack([self._ptdf[:, self._location[near]], np.ones(count)]) * (sign * scale)
+        factors = np.concatenate([self._step_ptdf[:, near], np.ones((1, count))]) * (sign * scale)
         factors[np.abs(factors) < 1e-9] = 0.0
         cost = (sign * price_rs_per_mwh / self._tie_rs_per_mwh + mw / limit_mw) * scale
-        lower, upper = (np.append(each, 0.0) / unit_mw for each in room_mw)
+        lower, upper = (np.concatenate([each, [0.0]]) / unit_mw for each in room_mw)
         row, column = (each.astype(np.int32) for each in np.nonzero(factors))
         starts, diagonal = np.searchsorted(row, self._rows).astype(np.int32), np.arange(count, dtype=np.int32)
         highs = self._sharer
@@ -151,7 +152,7 @@ class LineLimitedDispatch:
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return np.zeros(count)
-        change_mw = np.clip(np.array(highs.getSolution().col_value) * scale * unit_mw, -mw, limit_mw - mw)
+        change_mw = (np.array(highs.getSolution().col_value) * scale * unit_mw).clip(-mw, limit_mw - mw)
         return change_mw if abs(change_mw @ sign) < _LEAST_SHARED_MW else np.zeros(count)
 
     @cached_property

@@ -23,8 +23,8 @@ class BandEdges(NamedTuple):
 
 
 def band_edges(price_rs_per_mwh: Floats, tie_rs_per_mwh: float) -> BandEdges:
-    edges = np.append(price_rs_per_mwh, price_rs_per_mwh + tie_rs_per_mwh)
-    return BandEdges(edges, np.argsort(edges, kind="stable"), float(tie_rs_per_mwh))
+    edges = np.concatenate([price_rs_per_mwh, price_rs_per_mwh + tie_rs_per_mwh])
+    return BandEdges(edges, edges.argsort(kind="stable"), float(tie_rs_per_mwh))
 
 
 def share_call_mw(price_rs_per_mwh: Floats, offered_mw: Floats, wanted_mw: float) -> Floats:

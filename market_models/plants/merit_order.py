@@ -33,9 +33,9 @@ def _shaved_mw(
     hydro = np.isfinite(inflow_mwh)
     hydro_mw = available[:, hydro] @ limits.capacity_mw[hydro]
     levels_mw = np.linspace(net_demand_mw.max(), net_demand_mw.min() - hydro_mw.max(), _LEVELS)
-    used_mwh = 24 * np.clip(net_demand_mw - levels_mw[:, None], 0.0, hydro_mw).mean(axis=1)
+    used_mwh = 24 * (net_demand_mw - levels_mw[:, None]).clip(0.0, hydro_mw).mean(axis=1)
     level_mw = float(np.interp(inflow_mwh[hydro & available.any(axis=0)].sum(), used_mwh, levels_mw))
-    return net_demand_mw - np.clip(net_demand_mw - level_mw, 0.0, hydro_mw), level_mw
+    return net_demand_mw - (net_demand_mw - level_mw).clip(0.0, hydro_mw), level_mw
 
 
 def _marginal_cost(limits: ThermalLimits, available: Bools, demand_mw: Floats, cap_rs_per_mwh: float) -> Floats:

@@ -9,6 +9,7 @@ the gap. Either way, the state may pay a part of the bill.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Cohorts:
     subsidy_share: Floats | float = 0.0
     subsidy_paid_share: float = 1.0
 
-    @property
+    @cached_property
     def at_home(self) -> Bools:
         """(cohorts, DISCOMs): whether the DISCOM owns the cohort's wires."""
         return self.home[:, None] == np.arange(len(self.discom_party))
@@ -68,7 +69,7 @@ class Cohorts:
         """The factor on each cohort's cost-plus bill by which its DISCOM recovers the bills and what is unpaid."""
         due, weighted, unpaid = (
             add_by(self.home, values, len(self.discom_party))
-            for values in np.broadcast_arrays(cost_plus_rs, cost_plus_rs * self.tariff_weight, unpaid_rs)
+            for values in (cost_plus_rs, cost_plus_rs * self.tariff_weight, unpaid_rs + np.zeros(len(self.home)))
         )
         by_weight = ratio(due + unpaid, weighted)[self.home] * self.tariff_weight
         by_cost = ratio(due + unpaid, due, 1.0)[self.home]
