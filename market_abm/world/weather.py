@@ -48,8 +48,10 @@ class Weather:
         self._seed, self._calendar, self._error_scale = seed, calendar, forecast_error_scale
         self._clock = pd.date_range(calendar.date(0), periods=calendar.days * _QUARTERS_A_DAY, freq="15min")
         self._hour = (self._clock.hour + (self._clock.minute + 7.5) / 60).to_numpy()
+        self._day_of_year = self._clock.dayofyear.to_numpy() + self._hour / 24 - 1
         self._seasons = Seasons(shapes, calendar.date(0), calendar.days, _QUARTERS_A_DAY)
         self._suns: dict[Area | None, Floats] = {}
+        self._shared: dict[str, Floats] = {}
 
     def usual_demand(self, shape: str | None) -> Floats:
         """In each block, a DISCOM's usual demand as a share of its yearly mean."""
@@ -125,7 +127,9 @@ class Weather:
         """A standard normal state, partly shared between sites, and a blurred view of it."""
 
         def partly_shared(name: str, memory_h: float) -> Floats:
-            shared, own = self._wander(name, memory_h), self._wander(f"{name} {site}", memory_h)
+            if name not in self._shared:
+                self._shared[name] = self._wander(name, memory_h)
+            shared, own = self._shared[name], self._wander(f"{name} {site}", memory_h)
             return np.sqrt(_SHARED_WEATHER) * shared + np.sqrt(1 - _SHARED_WEATHER) * own
 
         state, error = partly_shared(element, memory_h), error * self._error_scale
@@ -141,9 +145,7 @@ class Weather:
         return lfilter([np.sqrt(1 - kept**2)], [1, -kept], ndtri(np.maximum(draws, 1e-12)))
 
     def _monthly(self, values: Floats) -> Floats:
-        return np.interp(
-            self._clock.dayofyear + self._hour / 24 - 1, (np.arange(12) + 0.5) * 365 / 12, values, period=365
-        )
+        return np.interp(self._day_of_year, (np.arange(12) + 0.5) * 365 / 12, values, period=365)
 
     def _in_blocks(self, quarters: Floats) -> Floats:
         return quarters.reshape(-1, self._calendar.block_minutes // 15).mean(axis=1)
