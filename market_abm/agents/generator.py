@@ -68,6 +68,7 @@ class Generator(Trader):
             lambda: call.expected_price(self.price_forecaster),
             self._world.calendar.date(call.outlook.day).weekday(),
             self._world.fleet.going_rs_per_mwh,
+            self._world.fleet.facts.green_rs_per_mwh,
         )
         asked = np.asarray(self.strategy.offer_prices(self._view), dtype=float)
         if asked.shape != cost.shape or not np.isfinite(asked).all():

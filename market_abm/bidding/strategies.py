@@ -1,7 +1,7 @@
 """How a firm prices its conventional units. Minimum load is always offered at the floor, and is not its to price."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from market_abm.bidding.habit import MEMORY_DAYS, SUNDAY
 from market_abm.bidding.settings import Bidding
 from market_abm.errors import InputError
 from market_models.arrays import Floats
+from market_models.trading.priority import behind_green_rs_per_mwh
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class BidView:
         expected_price: gives the firm's forecast of each block's price.
         weekday: of delivery, from 0 on Monday.
         going_rs_per_mwh: the mean variable cost of the capacity that has no limit on its water or fuel.
+        green_rs_per_mwh: the variable cost of each wind and solar plant.
     """
 
     cost_rs_per_mwh: Floats
@@ -32,6 +34,7 @@ class BidView:
     expected_price: Callable[[], Floats]
     weekday: int = 0
     going_rs_per_mwh: float = 0.0
+    green_rs_per_mwh: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 class Strategy:
@@ -81,7 +84,8 @@ class Habitual(Strategy):
         habit, usual = self.settings.habit, view.tightness if self._usual is None else self._usual
         felt = habit.felt(view.tightness, usual, view.weekday == SUNDAY)
         self._usual = usual + (view.tightness - usual) / MEMORY_DAYS
-        return habit.ask_rs_per_mwh(view.cost_rs_per_mwh, felt[:, None], view.cap_rs_per_mwh, view.going_rs_per_mwh)
+        asked = habit.ask_rs_per_mwh(view.cost_rs_per_mwh, felt[:, None], view.cap_rs_per_mwh, view.going_rs_per_mwh)
+        return behind_green_rs_per_mwh(asked, view.cost_rs_per_mwh, view.green_rs_per_mwh)
 
 
 class PriceForecast(Strategy):

@@ -1,7 +1,7 @@
 """A gate is one round of trading: day-ahead or hour-ahead. Here is what goes into one and what comes out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -27,6 +27,7 @@ class UnitFacts:
         cost_rs_per_mwh: its variable cost.
         fixed_rs_per_day: its fixed cost.
         held_share: (DISCOMs, units) by the contracts table, if the scenario has one.
+        green_rs_per_mwh: the variable costs of the wind and solar plants that they compete with.
     """
 
     central: Bools
@@ -35,6 +36,7 @@ class UnitFacts:
     cost_rs_per_mwh: Floats
     fixed_rs_per_day: Floats
     held_share: Floats | None = None
+    green_rs_per_mwh: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True)

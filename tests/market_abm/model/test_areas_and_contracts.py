@@ -195,6 +195,34 @@ def test_scarcity_bids_move_the_price_and_not_what_holders_back_down(run):
     assert mean_mw(results)["dear"] == approx(20) and area_prices(results) == approx([10_000, 10_000], abs=1)
 
 
+GLUT = {"bidding": {"strategy": "habit", "habit": {"glut_onset_share": 2}}, "corridors": corridors(AB=500, BA=500)}
+
+
+@pytest.mark.parametrize("design", ["energy_pool", "status_quo", "flexible_bilateral"])
+@pytest.mark.parametrize("wind_cost", [0, 50])
+def test_in_a_glut_firms_burn_no_fuel_in_place_of_wind_and_keep_their_merit_order(
+    run, profiles_file, design, wind_cost
+):
+    plants = [plant("cheap", 180, 2000), plant("dear", 180, 3000, "B"), plant("wind", 200, wind_cost, kind="wind")]
+    profiles = {"file": profiles_file(12, "glut.csv", demand_mw=200.0, wind_mw=170.0), "unscaled": True}
+    contracts = {"central_dispatch": True, "exchange_bids": "owner"}
+    results = run(plants, "market_power", design=design, profiles=profiles, contracts=contracts, **GLUT)
+    assert mean_mw(results) == approx({"cheap": 30, "dear": 0, "wind": 170})
+
+
+def test_in_a_glut_what_a_holder_calls_does_not_displace_the_wind_of_another(run, profiles_file):
+    own = plant("own", 180, 2000, "B", min_load_share=0.1)
+    profiles = {"file": profiles_file(12, "glut.csv", demand_mw=200.0, wind_mw=190.0), "unscaled": True}
+    changes = {
+        "contracts": {"exchange_share": 0, "back_down_share": 0.5, "exchange_bids": "owner", "tender_share": 0},
+        "entitlements": held(("own", "b", 1)),
+        "profiles": profiles,
+    }
+    frictions = "search", "market_power", "thermal_limits"
+    results = run([own, plant("wind", 200, 50, kind="wind")], *frictions, design="status_quo", **changes, **GLUT)
+    assert mean_mw(results) == approx({"own": 18, "wind": 182})
+
+
 @pytest.mark.parametrize(("counts_by", "tightness"), [("capacity", 240 / 400), ("water", (240 - 20) / 300)])
 def test_hydro_eases_tightness_by_its_capacity_or_by_its_water(run, counts_by, tightness):
     plants = [plant("coal", 300, 2000), plant("hydro", 100, 0, kind="hydro", water_share=0.2)]

@@ -1,0 +1,21 @@
+"""Wind and solar are curtailed last: no discount takes a unit ahead of those that cost less than it does."""
+
+import numpy as np
+
+from market_models.arrays import Floats
+
+# So much of a unit's extra cost stays in its offer, which keeps the units in merit order among themselves.
+_KEPT_SHARE = 1e-3
+
+
+def behind_green_rs_per_mwh(asked_rs_per_mwh: Floats, cost_rs_per_mwh: Floats, green_rs_per_mwh: Floats) -> Floats:
+    """Raise each offer to just above the dearest of the wind and solar costs that is under its own.
+
+    >>> behind_green_rs_per_mwh(np.zeros(4), np.array([5.0, 40.0, 2050.0, 4050.0]), np.array([50.0, 10.0]))
+    array([ 0.  , 10.03, 52.  , 54.  ])
+    """
+    green = np.sort(green_rs_per_mwh)
+    cheaper = green.searchsorted(cost_rs_per_mwh)
+    under = np.append(0.0, green)[cheaper]
+    least = np.where(cheaper > 0, under + _KEPT_SHARE * (cost_rs_per_mwh - under), -np.inf)
+    return np.maximum(asked_rs_per_mwh, least)
