@@ -46,7 +46,7 @@ class Results:
     Attributes:
         tables: DataFrames by name: `summary`, `prices`, `balance`, `dispatch`, `ledger` and others.
         manifest: the resolved scenario, the designs, notices, input hashes and library versions.
-        attachments: further files that `save` writes, by their paths within the folder.
+        attachments: further files that `save` writes and `load_results` reads, by their paths within the folder.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -136,7 +136,16 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         raise InputError(f"{path}: this is damaged, or is not a manifest of results.")
     if "file_hashes" in manifest:  # The first release recorded none.
         _check_hashes(Path(folder), [f"{name}.parquet" for name in names], manifest["file_hashes"])
-    return Results({name: _read(Path(folder, f"{name}.parquet")) for name in names}, manifest)
+    tables = {name: _read(Path(folder, f"{name}.parquet")) for name in names}
+    return Results(tables, manifest, _attachments(Path(folder), manifest))
+
+
+def _attachments(folder: Path, manifest: dict[str, Any]) -> dict[str, bytes]:
+    """The other files that the run wrote, as they now are: a hindcast's scenario is there to be edited."""
+    files, own = manifest.get("files"), {_SUMMARY, REPORT, *(f"{name}.parquet" for name in manifest["tables"])}
+    present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+    names = present.intersection(map(str, files if isinstance(files, list) else ())) - own
+    return {name: (folder / name).read_bytes() for name in sorted(names)}
 
 
 def _check_hashes(folder: Path, tables: list[str], hashes: Any) -> None:

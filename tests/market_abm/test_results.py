@@ -1,6 +1,7 @@
 import hashlib
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -90,3 +91,12 @@ def test_an_attached_scenario_is_replaced_until_the_user_edits_it(tmp_path):
     (folder / "scenario" / "plants.csv").write_text("name\nmine\n")
     with pytest.raises(InputError, match=r"scenario/plants\.csv"):
         results.save(folder, report=False)
+
+
+def test_attached_files_survive_being_loaded_and_saved_again(folder, tmp_path):
+    attached = {"scenario/scenario.yaml": b"days: 3", "scenario/plants.csv": b"name"}
+    replace(load_results(folder), attachments=attached).save(folder, report=False)
+    (folder / "scenario/scenario.yaml").write_bytes(b"days: 4")
+    (folder / "scenario/plants.csv").unlink()
+    load_results(folder).save(tmp_path / "copy", report=False)
+    assert load_results(tmp_path / "copy").attachments == {"scenario/scenario.yaml": b"days: 4"}
