@@ -8,6 +8,7 @@ import numpy as np
 from market_abm.day.records import Call
 from market_models.trading.cfds import offer_rs_per_mwh
 from market_models.trading.orders import Orders
+from market_models.trading.priority import behind_must_run_rs_per_mwh
 
 if TYPE_CHECKING:
     from market_abm.model import MarketModel
@@ -24,7 +25,7 @@ class Trader(mesa.Agent):
     def __init__(self, model: "MarketModel", party: int) -> None:
         super().__init__(model)
         self.party, self.name = int(party), model.world.parties.names[party]
-        self._world = model.world
+        self._world, self._meets_must_run = model.world, model.planner.offer_is_must_run.any()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
@@ -47,11 +48,12 @@ class Trader(mesa.Agent):
         plant_mw = np.where(netted, outlook.renewable_mw.take(plant, 1), outlook.cheapest_mw.take(plant, 1))
         cost = fleet.cost_rs_per_mwh[fleet.renewable][plant]
         offers = Orders.of(cost, plant_mw * positions.stakes.share[own], True, positions.stake_resources[own])
-        if positions.stakes.cfds is None or not scenario.frictions.market_power:
-            return [offers]
-        assured = np.isin(own, positions.stakes.cfds.stake)
-        price = np.where(assured, offer_rs_per_mwh(cost, scenario.exchange.floor_rs_per_mwh), offers.price_rs_per_mwh)
-        return [offers.priced(price)]
+        price, floor = offers.price_rs_per_mwh, scenario.exchange.floor_rs_per_mwh
+        if positions.stakes.cfds is not None and scenario.frictions.market_power:
+            price = np.where(np.isin(own, positions.stakes.cfds.stake), offer_rs_per_mwh(cost, floor), price)
+        if self._meets_must_run and cost.min() <= floor:
+            price = behind_must_run_rs_per_mwh(price, floor)
+        return [offers if price is offers.price_rs_per_mwh else offers.priced(price)]
 
 
 class RenewableProducer(Trader):

@@ -1,4 +1,4 @@
-"""Wind and solar are curtailed last: no discount takes a unit ahead of those that cost less than it does."""
+"""Who sells in a glut: first what cannot be backed down, then wind and solar, and then the dearer units."""
 
 import numpy as np
 
@@ -6,6 +6,12 @@ from market_models.arrays import Floats
 
 # So much of a unit's extra cost stays in its offer, which keeps the units in merit order among themselves.
 _KEPT_SHARE = 1e-3
+_TICK_RS_PER_MWH = 0.01
+
+
+def behind_must_run_rs_per_mwh(asked_rs_per_mwh: Floats, floor_rs_per_mwh: float) -> Floats:
+    """Minimum load is offered at the floor. Wind and solar that tied with it would have it cut pro rata."""
+    return np.maximum(asked_rs_per_mwh, floor_rs_per_mwh + _TICK_RS_PER_MWH)
 
 
 def behind_green_rs_per_mwh(asked_rs_per_mwh: Floats, cost_rs_per_mwh: Floats, green_rs_per_mwh: Floats) -> Floats:

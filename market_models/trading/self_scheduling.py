@@ -58,7 +58,7 @@ class SelfScheduling:
         if rules.exchange_bids == "owner" and len(columns):
             asked = orders.price_rs_per_mwh[:, columns]
             cut_ask = _going_ask_rs_per_mwh(cut_cost, cost, asked)
-            cut_ask = behind_green_rs_per_mwh(cut_ask, cut_cost, gate.units.green_rs_per_mwh)
+        cut_ask = behind_green_rs_per_mwh(cut_ask, cost, gate.units.green_rs_per_mwh)
         called = Orders.of(cut_cost, must_run_mw, True, unit).priced(cut_ask)
         left = Orders.of(cost, np.maximum(held_mw - must_run_mw, 0.0), True, unit).priced(asked)
         orders = Orders.join([replace(orders, mw=merchant_mw), called, left])

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from market_abm import compare
+from market_models import DESIGNS
 
 
 def plant(name, mw, cost, area="A", kind="coal", **more):
@@ -210,13 +211,26 @@ def test_in_a_glut_firms_burn_no_fuel_in_place_of_wind_and_keep_their_merit_orde
     assert mean_mw(results) == approx({"cheap": 30, "dear": 0, "wind": 170})
 
 
-def test_in_a_glut_what_a_holder_calls_does_not_displace_the_wind_of_another(run, profiles_file):
+@pytest.mark.parametrize("design", DESIGNS)
+def test_in_a_glut_minimum_load_is_scheduled_before_wind_that_costs_nothing(run, profiles_file, design):
+    coal = plant("coal", 200, 2000, min_load_share=0.5, start_cost_rs_per_mw=100_000, min_down_h=24)
+    wind_mw = np.repeat([0.0, 190.0, 0.0], [40, 16, 40])
+    profiles = {"file": profiles_file(12, "glut.csv", demand_mw=200.0, wind_mw=wind_mw), "unscaled": True}
+    plants = [coal, plant("wind", 200, 0, kind="wind")]
+    results = run(plants, "thermal_limits", design=design, profiles=profiles, corridors=GLUT["corridors"])
+    at_noon = results.dispatch[results.dispatch.time.dt.hour == 12].set_index("unit")
+    assert dict(at_noon.scheduled_mw) == approx({"coal": 100, "wind": 100})
+
+
+@pytest.mark.parametrize("floor", [0, -5000])
+def test_in_a_glut_what_a_holder_calls_does_not_displace_the_wind_of_another(run, profiles_file, floor):
     own = plant("own", 180, 2000, "B", min_load_share=0.1)
     profiles = {"file": profiles_file(12, "glut.csv", demand_mw=200.0, wind_mw=190.0), "unscaled": True}
     changes = {
         "contracts": {"exchange_share": 0, "back_down_share": 0.5, "exchange_bids": "owner", "tender_share": 0},
         "entitlements": held(("own", "b", 1)),
         "profiles": profiles,
+        "exchange.floor_rs_per_mwh": floor,
     }
     frictions = "search", "market_power", "thermal_limits"
     results = run([own, plant("wind", 200, 50, kind="wind")], *frictions, design="status_quo", **changes, **GLUT)
