@@ -100,8 +100,9 @@ def test_nodal_prices_are_those_of_pandapowers_dc_optimal_power_flow(world_of, s
     net.poly_cost = net.poly_cost.iloc[:0]
     net.ext_grid[["min_p_mw", "max_p_mw"]] = [0.0, size_mw[0]]
     net.gen["max_p_mw"] = size_mw[1:]
+    # Given costs in thousands, pandapower's solver fails in about one case of fifty. The processor decides which.
     for (element, index), rs in zip([("ext_grid", 0), *(("gen", n) for n in range(4))], cost, strict=True):
-        pp.create_poly_cost(net, index, element, cp1_eur_per_mw=rs)
+        pp.create_poly_cost(net, index, element, cp1_eur_per_mw=rs / 1000)
     for line in net.line.itertuples():
         rating_mw = IEEE14_RATINGS_MW[f"{line.from_bus + 1}-{line.to_bus + 1}"]
         net.line.loc[line.Index, "max_i_ka"] = rating_mw / np.sqrt(3) / net.bus.vn_kv[line.from_bus]
@@ -114,7 +115,7 @@ def test_nodal_prices_are_those_of_pandapowers_dc_optimal_power_flow(world_of, s
     book = Book(np.append(cost, np.full(11, 1e5))[None], np.append(size_mw, net.load.p_mw)[None], np.arange(16) < 5)
     _, price, congested = clear_nodal(book, np.append(bus, net.load.bus), network.ptdf, network.rating_mw)
     assert congested[0]
-    assert price[0, :14] == approx(net.res_bus.lam_p.to_numpy(), abs=0.05)
+    assert price[0, :14] == approx(1000 * net.res_bus.lam_p.to_numpy(), abs=0.05)
 
 
 @pytest.mark.parametrize("case", ["ieee30", "ieee57", "ieee118"])
