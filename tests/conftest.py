@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -19,3 +20,13 @@ def real_data():
 def pytest_make_parametrize_id(val, argname):
     """Packed bytes hold the time that they were made, and parallel workers must agree on every test's name."""
     return argname if isinstance(val, bytes) else None
+
+
+def pytest_sessionstart():
+    """Collecting the tests imports the libraries, whose objects would slow every later collection of garbage."""
+    gc.disable()
+
+
+def pytest_collection_finish():
+    gc.freeze()
+    gc.enable()

@@ -40,6 +40,7 @@ assert market_models.storage.Battery is market_models.Battery is Battery
 """
 
 
+@pytest.mark.slow
 def test_released_imports_work_in_a_new_process():
     done = subprocess.run([sys.executable, "-c", RELEASED_IMPORTS], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -89,6 +89,7 @@ def test_arma_recovers_known_coefficients():
     assert [*process.ar, *process.ma] == pytest.approx([0.8, 0.4], abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_network_and_aic_mostly_find_a_known_order_and_never_a_lower_one():
     orders = [order_by_network(arma([1.2, -0.7], [0.6], 1500, seed), (3, 3)) for seed in range(14)]
     assert statistics.mode(orders) == min(orders) == (2, 1)

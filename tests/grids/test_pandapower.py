@@ -231,6 +231,7 @@ def test_a_generators_mvar_limits_come_from_its_capability_curve(substation, sav
     assert_same_flow(grid, runpp(net))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"interpolator_kind": "Pchip"}, {"kind": "linear", "fill_value": (9, 15)}])
 def test_an_impedance_given_by_a_spline_agrees_with_pandapower(substation, saved, runpp, options):
     net = substation

@@ -22,6 +22,7 @@ def error(result):
     return mae(result["actual"], result["forecast"])
 
 
+@pytest.mark.slow
 def test_it_follows_96_blocks_from_below_zero_to_the_cap(market):
     prices, known = market(50, "15min", noise_mw=3)
     result = forecast(prices, known, quantiles=(0.1, 0.9))

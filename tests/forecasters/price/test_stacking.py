@@ -46,6 +46,7 @@ def test_selection_finds_the_lag_and_the_column_that_set_the_price():
     assert selection.known.tolist() == [1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [BaggedStack(bags=2), "price-xgboost", "lasso", "rvm", "price-ann"])
 def test_an_hour_ahead_they_beat_persistence(market, model):
     prices, known = market(25)
@@ -56,6 +57,7 @@ def test_an_hour_ahead_they_beat_persistence(market, model):
     assert mae(ours["actual"], ours["forecast"]) < 0.7 * mae(naive["actual"], naive["forecast"])
 
 
+@pytest.mark.slow
 def test_random_search_replaces_settings_that_cannot_learn(market):
     stuck = Tuning(boost_rate=1e-9)
     model = BaggedStack(learners=("xgboost",), bags=0, tuning=stuck, search_rounds=2)

@@ -31,6 +31,7 @@ def test_many_small_learning_firms_price_near_cost(learn):
     assert run.firms.pivotal_share.max() == 0
 
 
+@pytest.mark.slow
 def test_a_pivotal_firm_learns_to_raise_the_price_and_forward_sales_restrain_it(learn):
     plants = _firms((120, 3000), *[(12, 3000 + 20 * n) for n in range(9)])
     free, hedged = (learn(plants, **{"bidding.firms.firm_0.contract_share": share}) for share in (0, 0.9))
@@ -62,6 +63,7 @@ def test_each_strategy_gives_the_price_worked_by_hand(small_market, bidding, pri
     assert run.summary.mean_price_rs_per_mwh[0] == approx(price)
 
 
+@pytest.mark.slow
 def test_a_users_strategy_is_chosen_by_name_and_checked(small_market):
     class Flat(Strategy):
         def offer_prices(self, view):

@@ -113,6 +113,7 @@ def test_a_run_through_a_clock_change_has_24_hour_days():
     assert len(times) == 288 and times.diff().dropna().unique().tolist() == [pd.Timedelta(minutes=15)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kinds", [["solar", "wind"], ["coal"], ["battery"], ["hydro", "battery"]])
 def test_every_design_runs_on_a_fleet_that_lacks_whole_groups(kinds):
     plants = [{"name": kind, "kind": kind, "capacity_mw": 300, "variable_cost_rs_per_mwh": 100} for kind in kinds]

@@ -69,6 +69,7 @@ def results(folder):
     return load_results(folder / "out")
 
 
+@pytest.mark.slow
 def test_the_habit_behind_some_prices_is_found_and_gives_the_others(results):
     held_out = results.hindcast.query("held_out")
     assert held_out.real_rs_per_mwh.std() > 1000

@@ -77,6 +77,7 @@ def test_a_missing_day_is_simulated_but_neither_calibrated_on_nor_held_out(profi
     assert table["simulated_rs_per_mwh"].notna().all() and list(results.scores["sample"]) == ["calibration"]
 
 
+@pytest.mark.slow
 def test_a_what_if_is_set_beside_the_run_as_calibrated(profiles, prices, saved):
     files = saved(profiles, "p"), saved(prices, "c")
     usual = run_hindcast(*files)

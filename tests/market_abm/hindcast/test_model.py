@@ -87,6 +87,7 @@ def test_demand_is_met_and_hydro_keeps_to_its_budget(season, run):
     assert made_mwh["solar"] == pytest.approx(season.solar_mw.sum() / 4, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "value", "sign"),
     [

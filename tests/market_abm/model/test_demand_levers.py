@@ -104,6 +104,7 @@ def test_a_consumer_on_open_access_buys_the_shape_of_industry(flat_market, paid)
     assert paid(model.results(), kind="deviation") == approx(0, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "from_file"), [(None, False), (None, True), ("india", False), ("india", True)], ids=str
 )
@@ -124,6 +125,7 @@ def test_categories_add_up_to_the_profile_and_the_levers_keep_each_days_energy(s
     assert loads.after_mw[:, 0].sum(axis=1) == approx(farm_mwh, rel=0.02)
 
 
+@pytest.mark.slow
 def test_farms_share_by_day_is_near_what_the_states_demand_implies():
     """Regress the states' daily patterns on their mix of consumers, hour by hour."""
     world = build_world(read_inputs(load_scenario("india", SHORT | {"days": 365, "demand.by_category": True})), 0)
@@ -147,12 +149,14 @@ def test_farm_load_by_day_raises_midday_prices_lowers_evening_ones_and_cuts_curt
     assert (by_day.curtailed_mwh < now.curtailed_mwh).all()
 
 
+@pytest.mark.slow
 def test_forecasts_follow_the_shifted_load(world_of):
     plain, moved = (world_of({"days": 3, "block_minutes": 60} | more) for more in ({}, BOTH))
     plain_mw, moved_mw = (np.abs(w.demand.point[0][-3:] - w.demand.actual[-3:]).mean() for w in (plain, moved))
     assert moved_mw < 1.5 * plain_mw < np.abs(moved.categories.shift_mw).mean()
 
 
+@pytest.mark.slow
 def test_with_both_levers_every_design_balances_and_with_no_friction_costs_the_least():
     run = compare(settings=SHORT | BOTH, designs=list(DESIGNS), jobs=1)
     balance, ledger = run.balance, run.ledger

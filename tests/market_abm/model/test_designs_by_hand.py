@@ -209,6 +209,7 @@ def test_a_nuclear_station_that_trips_pays_a_flat_rate(small_market, paid, kind,
     assert (paid(run, kind="deviation", payer="coal") == approx(2000 * short_mwh)) == flat
 
 
+@pytest.mark.slow
 def test_a_users_price_forecaster_reaches_the_workers(small_market):
     @dataclass(kw_only=True)
     class Dear(Forecaster):

@@ -166,6 +166,7 @@ def test_the_surcharge_goes_with_the_cross_subsidy_and_so_does_the_gain_from_ope
     assert ended.summary.open_access_mwh[0] == 0
 
 
+@pytest.mark.slow
 def test_in_every_design_a_frozen_tariff_moves_only_who_pays():
     changes = REGULATED | {"retail.approved_rs_per_kwh": 4, "retail.state_subsidy.domestic_share": 0.3}
     passed, frozen = (compare(settings=BUILT_IN | each, designs=list(DESIGNS), jobs=1) for each in ({}, changes))

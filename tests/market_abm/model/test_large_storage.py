@@ -37,6 +37,7 @@ def test_a_day_of_a_store_too_small_to_close_the_gap(two_level_day):
     assert two_level_day(stores(1, 20))[0].mean(axis=(0, 2)) == approx([3400, 4600])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("added", [stores(1, 150), stores(5, 30)], ids=["one", "five"])
 def test_stores_that_could_turn_the_day_upside_down_level_it_instead(two_level_day, added):
     # 50 MW levels the day at Rs 4,000. All 150 MW would make the morning Rs 6,000 and the evening Rs 2,000.

@@ -39,7 +39,10 @@ CASES = {
 }
 
 
-@pytest.fixture(scope="module", params=CASES)
+@pytest.fixture(
+    scope="module",
+    params=[name if name == "strained" else pytest.param(name, marks=pytest.mark.slow) for name in CASES],
+)
 def run(request):
     return compare(settings=QUICK | CASES[request.param], designs=list(DESIGNS), jobs=1)
 
@@ -144,6 +147,7 @@ def test_changing_outcomes_after_a_gate_changes_no_bid_made_before_it(twin_world
     assert one[17][2].run.output_mw[:40] == approx(other[17][2].run.output_mw[:40], abs=0.05)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_serial_or_parallel_and_in_any_company():
     settings = QUICK | NAIVE | {"seeds": 2, "days": 2}
     serial, parallel = (
@@ -176,6 +180,7 @@ def test_with_no_friction_every_design_reaches_the_least_cost(changes):
     assert summary.unserved_mwh.to_numpy() == approx(summary.unserved_mwh[0], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_hourly_and_quarter_hourly_blocks_give_the_same_energy_and_money_on_flat_input(small_market):
     settings = small_market("charges", "losses", "line_limits", "thermal_limits", "market_power", days=2, warmup_days=2)
     settings |= {"grid.orpd.enabled": False, "grid.rating_scale": 3, "bidding.strategy": "markup"}

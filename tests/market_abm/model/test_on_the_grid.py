@@ -69,6 +69,7 @@ def test_the_load_on_a_dead_bus_is_unserved(small_market):
     assert balance.unserved_mw.to_numpy() == approx(150 * 94.2 / (21.7 + 94.2 + 47.8 + 7.6))
 
 
+@pytest.mark.slow
 def test_the_losses_generated_are_those_of_a_pandapower_flow(small_market):
     run = compare(settings=small_market("losses", **{"grid.orpd.enabled": False}), designs=["energy_pool"])
     output_mw, net = run.dispatch.groupby("unit", observed=True).actual_mw.first(), pandapower.networks.case14()
@@ -93,6 +94,7 @@ def test_a_block_that_does_not_converge_says_so_and_inherits_nothing(small_marke
     assert np.isnan(balance.vm_min_pu[40]) and balance.losses_mw[40] == approx(0.02 * 9000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_nodal_prices_are_those_of_pandapowers_dc_optimal_power_flow(world_of, seed):
     rng, net = np.random.default_rng(seed), pandapower.networks.case14()
@@ -118,6 +120,7 @@ def test_nodal_prices_are_those_of_pandapowers_dc_optimal_power_flow(world_of, s
     assert price[0, :14] == approx(1000 * net.res_bus.lam_p.to_numpy(), abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["ieee30", "ieee57", "ieee118"])
 def test_the_designs_run_on_other_grids(case):
     settings = {"grid.case": case, "days": 1, "warmup_days": 0, "block_minutes": 60, "frictions.forecast_error": False}

@@ -56,6 +56,7 @@ def standby(notice_h):
     return plant("standby", "coal", 60, 6000, min_load_share=0.5, start_cost_rs_per_mw=1000, start_notice_h=notice_h)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize(("notice_h", "first_hour"), [(0, 8), (1, 8), (4, 11), (48, 24)])
 def test_after_a_fault_load_is_shed_until_a_standby_units_notice_has_run(
@@ -184,6 +185,7 @@ def days_of(world, design):
     return seen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 def test_with_every_lever_on_no_mw_is_sold_twice_and_energy_and_money_balance(tight_world, design):
     world = tight_world()
@@ -199,6 +201,7 @@ def test_with_every_lever_on_no_mw_is_sold_twice_and_energy_and_money_balance(ti
     assert all(held_mw[fleet.is_kind(kind)[:plants]].sum() > 0 for kind in ("coal", "gas", "hydro", "battery"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", [9, 20, 37, 46])
 def test_a_fault_changes_no_order_made_before_it_is_seen(tight_world, block):
     one, other = tight_world(), tight_world()

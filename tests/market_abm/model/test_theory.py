@@ -40,6 +40,7 @@ def but(*designs):
     return set(DESIGNS) - set(designs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "moved"),
     [

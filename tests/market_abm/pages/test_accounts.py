@@ -13,6 +13,7 @@ def _row(section, design):
     return re.sub("<[^>]*>", " ", row).split(design)[1].split()
 
 
+@pytest.mark.slow
 def test_a_section_appears_only_when_its_lever_is_on(results):
     assert [make(Runs(results)).body for make in (accounts, cross_subsidy, cfds)] == [""] * 3
 

@@ -108,6 +108,7 @@ def test_one_ideal_day_of_one_design_with_one_plant_has_a_page_without_ranks(qui
     assert "Rank 1" not in text and "thesis" not in text and " nan" not in text
 
 
+@pytest.mark.slow
 def test_a_year_makes_the_page_little_larger_than_four_days(edited):
     short = edited()
     tables = dict(short.tables)

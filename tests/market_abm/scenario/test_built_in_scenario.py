@@ -10,6 +10,7 @@ from market_abm.measures.world_tables import world_tables
 from market_abm.model import simulate
 from market_models import DESIGNS
 
+pytestmark = pytest.mark.slow
 WEEK = {"days": 7, "warmup_days": 2, "grid.orpd.enabled": False}
 
 

@@ -31,6 +31,7 @@ EFFECTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ready_studies())
 def test_a_ready_study_asks_a_question_is_sound_and_is_in_the_manual(name):
     assert ready_studies()[name].endswith("?")

@@ -35,6 +35,7 @@ def results(quick):
     return run_study(study, jobs=1)
 
 
+@pytest.mark.slow
 def test_a_case_gives_what_compare_gives_for_its_settings(results, quick):
     alone = compare(settings=quick | {CARBON: 2000, "seed": 2}, designs=["wheeling"]).summary
     row = results.summary.query(f"`{CARBON}` == 2000 and design == 'wheeling' and seed == 2")
@@ -89,6 +90,7 @@ def test_first_places_are_counted_seed_by_seed(results):
     assert ranks["first_share"].to_dict() == pytest.approx({"energy_pool": pool, "wheeling": 1 - pool})
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_gap_add_up_and_no_cost_remains_with_every_mechanism_off(quick):
     pair, quick = ["energy_pool", "flexible_bilateral"], quick | {"search.rounds": 1, "days": 2}
     results = run_study({"settings": quick, "seeds": 1, "explain": {"designs": pair}})
@@ -138,6 +140,7 @@ def test_the_report_has_every_part_and_shows_users_text_as_text(results):
     assert "<img src=x" not in page + str(charts)
 
 
+@pytest.mark.slow
 def test_grids_samples_and_other_fleets_are_reported(quick, tmp_path):
     (tmp_path / "one.csv").write_text("name,kind,capacity_mw,variable_cost_rs_per_mwh\nonly,gas,400,3000\n")
     study = {
@@ -156,6 +159,7 @@ def test_grids_samples_and_other_fleets_are_reported(quick, tmp_path):
     assert "only" in set(results.parties["party"])
 
 
+@pytest.mark.slow
 def test_a_sample_is_reported_and_printed_as_the_conclusions_that_survive_it(small):
     del small["sweep"]
     results = run_study(small | {"seeds": 3, "sample": {"count": 3, "ranges": {CARBON: [0, 100]}}}, jobs=1)

@@ -36,6 +36,7 @@ def test_an_interrupted_study_resumes_without_repeating_a_finished_run(small, tm
     assert_same(resumed, run_study(small))
 
 
+@pytest.mark.slow
 def test_only_damaged_runs_and_new_seeds_are_run_again(small, tmp_path, assert_same):
     first = run_study(small, store=tmp_path)
     cut, swapped, wrong, flipped, other = sorted(tmp_path.glob("*.json"))[:5]
@@ -51,6 +52,7 @@ def test_only_damaged_runs_and_new_seeds_are_run_again(small, tmp_path, assert_s
     assert run_study(small, {"seeds": 3}, store=tmp_path).manifest["runs"] == {"reused": 8, "simulated": 4, "failed": 0}
 
 
+@pytest.mark.slow
 def test_a_failed_run_is_reported_and_the_rest_are_kept(small, strategy, tmp_path, capsys):
     small["cases"] = {"broken": strategy("broken", lambda rng: 1 / 0)}
     (tmp_path / "study.yaml").write_text(json.dumps(small))
@@ -63,6 +65,7 @@ def test_a_failed_run_is_reported_and_the_rest_are_kept(small, strategy, tmp_pat
     assert run_study(small, store=tmp_path / "out-runs").manifest["runs"] == {"reused": 8, "simulated": 4, "failed": 0}
 
 
+@pytest.mark.slow
 def test_cases_are_kept_when_the_baseline_fails_and_no_result_at_all_is_an_error(small, strategy, tmp_path):
     small["settings"] |= strategy("broken", lambda rng: 1 / 0)
     with pytest.raises(InputError, match=r"no run of any case finished.*ZeroDivisionError"):

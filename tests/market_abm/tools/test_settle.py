@@ -35,6 +35,7 @@ def share_matched(ours_rs, accounts):
     return (ours_rs - theirs_rs).abs() <= np.maximum(1, 0.001 * theirs_rs.abs())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wind_solar", "states_coal"])
 def test_the_real_accounts_are_reproduced(real_data, tmp_path, name):
     accounts = pd.read_csv(real_data / f"wrpc_dsm_{name}_15min_2025.csv.gz")

@@ -105,6 +105,7 @@ def seeds(quick, total):
     return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(total)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(6, 40))
 def test_commitment_equals_brute_force(seed):
     chances = (0.3, 0.7) if seed % 5 == 4 else (1,)
