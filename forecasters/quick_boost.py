@@ -9,7 +9,7 @@ from forecasters.contract import Forecaster, training_rows
 from forecasters.features import mean_of_seen, or_else, recent_mean, same_time, steps_in, window_mean
 from forecasters.linear import Ridge, Scaler
 from forecasters.timeline import Floats, Ints, Timeline, take
-from forecasters.trees import xgboost
+from forecasters.trees import one_thread, xgboost
 from forecasters.weather import Weather
 
 
@@ -54,7 +54,8 @@ class QuickBoost(Forecaster):
         }
         # Clipping the residuals keeps a few spikes from steering the trees.
         left = np.clip((change - fitted) / self.scaler_.spread, -1.5, 1.5)
-        table = xgboost.QuantileDMatrix(np.column_stack([inputs, base + fitted]), left, max_bin=32, nthread=1)
+        with one_thread():
+            table = xgboost.QuantileDMatrix(np.column_stack([inputs, base + fitted]), left, max_bin=32, nthread=1)
         self.booster_ = xgboost.train(settings, table, self.trees)
         self.varies_ = bool(np.ptp(change) > 0)
         return self

@@ -13,7 +13,7 @@ from forecasters.price.hedge import pull_to_net_load
 from forecasters.price.inputs import Inputs
 from forecasters.price.online_ridge import Lessons, OnlineRidge
 from forecasters.timeline import Floats, Ints, Timeline
-from forecasters.trees import xgboost
+from forecasters.trees import one_thread, xgboost
 
 _MOST_ROWS = 50_000
 _HALF_LIFE_DAYS = 600
@@ -136,7 +136,8 @@ class PriceEnsemble(Forecaster):
             "seed": self.seed,
             "nthread": 1,
         }
-        matrix = xgboost.QuantileDMatrix(table, misses, weight=chances / chances.mean(), max_bin=_BINS, nthread=1)
+        with one_thread():
+            matrix = xgboost.QuantileDMatrix(table, misses, weight=chances / chances.mean(), max_bin=_BINS, nthread=1)
         return xgboost.train(settings, matrix, self.trees)
 
 

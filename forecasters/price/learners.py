@@ -12,7 +12,7 @@ from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.neural_network import MLPRegressor
 
 from forecasters.timeline import Floats
-from forecasters.trees import xgboost
+from forecasters.trees import one_thread, xgboost
 
 FOLDS = 5
 
@@ -85,7 +85,7 @@ def relevance_vectors(tuning: Tuning, columns: int, seed: int) -> Regressor:
 
 def fitted(regressor: Regressor, inputs: Floats, outputs: Floats) -> Regressor:
     """Fit within the regressor's budget of iterations, without a warning when that is used up."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), one_thread():
         warnings.simplefilter("ignore", ConvergenceWarning)
         regressor.fit(inputs, outputs)
     return regressor
