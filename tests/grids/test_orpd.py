@@ -15,6 +15,7 @@ def checked_loss_mw(net, vmin=0.94, vmax=1.06):
     return net.res_line.pl_mw.sum() + net.res_trafo.pl_mw.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [3, pytest.param(30, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("vmin", "vmax", "reference_mw"), REFERENCES)
 def test_the_plain_swarm_reaches_the_reference_optima(ieee14, fresh_net, runpp, vmin, vmax, reference_mw, seeds):
@@ -34,6 +35,7 @@ def test_the_genetic_algorithm_is_feasible_on_as_many_flows(ieee14, fresh_net, r
     assert best.flows == dispatch_reactive(ieee14).flows == 30 * 151
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "reference_mw"),
     [("ieee30", 17.4463), ("ieee57", 24.5991), pytest.param("ieee118", 115.0059, marks=pytest.mark.slow)],

@@ -60,6 +60,7 @@ def test_three_winding_transformers_and_wards_agree_with_pandapower(saved, runpp
     assert_same_flow(load_grid(saved(net)), runpp(net))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", ["hv", "lv"])
 def test_the_ends_of_tap_and_shunt_ranges_are_the_last_steps_in_pandapower(side, runpp):
     net = pp.create_empty_network()

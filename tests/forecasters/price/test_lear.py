@@ -16,6 +16,7 @@ def problem(rows, columns, seed):
     return inputs, inputs[:, 3] - 2 * inputs[:, 7] + rng.normal(size=rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(80, 20), (25, 60)])
 @pytest.mark.parametrize("penalty", [0.5, 10.0, 1e6])
 def test_the_path_ends_where_coordinate_descent_does(shape, penalty):
@@ -55,6 +56,7 @@ def test_a_window_too_short_to_fit_is_refused(market):
         backtest(*market(20), kind="price", model=Lear(windows_days=(7,)), test_from="2025-01-19")
 
 
+@pytest.mark.slow
 def test_lear_gives_the_published_forecasts(real_data):
     data, given = (
         pd.read_csv(real_data / f"epf_de_{name}.csv.gz", index_col=0, parse_dates=True)

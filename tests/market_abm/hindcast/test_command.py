@@ -40,6 +40,7 @@ def saved(tmp_path):
     return save
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_files_of_compare_with_real_prices_beside(profiles, prices, saved, tmp_path, capsys):
     files = "--profiles", saved(profiles, "p"), "--prices", saved(prices[:384], "c")
     assert main(["hindcast", *files, "--test-prices", saved(prices, "t"), "--out", str(tmp_path / "out")]) == 0
@@ -59,6 +60,7 @@ def test_the_command_writes_the_files_of_compare_with_real_prices_beside(profile
     assert compare(tmp_path / "out" / "scenario").prices.equals(results.prices)
 
 
+@pytest.mark.slow
 def test_only_the_prices_given_for_calibration_matter(profiles, prices, saved):
     given, some = saved(profiles, "p"), prices[:384]
     alone = run_hindcast(given, saved(some, "c"))

@@ -31,6 +31,7 @@ def test_a_ppa_makes_capital_cheaper_and_so_brings_in_what_a_merchant_would_not_
     assert results.summary["risk_premium_rs"].tolist() == pytest.approx([0, 190_000 * 5800 * 0.0195])
 
 
+@pytest.mark.slow
 def test_with_no_friction_every_design_builds_the_same_at_the_same_cost(run):
     summary = run(list(DESIGNS), solar={"unit_mw": 2}, ideal=True).summary
     assert set(summary["built_mw"]) == {190}
@@ -66,6 +67,7 @@ def test_an_old_contract_keeps_its_rate_when_costs_fall(run, paid):
     assert paid(results, kind="contract", payee="sun investors", year=2026) == pytest.approx(190 * 5e6 + 100 * 2.5e6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["energy_pool", "status_quo"])
 def test_an_old_contract_keeps_its_plant_paid_and_open_until_it_ends(run, paid, sunny_day, design):
     idle = {"name": "idle", "kind": "gas", "capacity_mw": 10, "variable_cost_rs_per_mwh": 9000}
@@ -98,6 +100,7 @@ def test_a_cfd_brings_in_what_a_ppa_would_and_its_plant_earns_its_cost(run, paid
     assert results.projects["earned_rs_per_kw_year"][0] == pytest.approx(5450)
 
 
+@pytest.mark.slow
 def test_investors_learn_that_a_congested_site_earns_less_than_the_merit_order_says(run, sunny_day):
     coal, park = sunny_day[1]
     # Bus 8 hangs on one line, and is an area of its own. The park there can send out a fifth of what it makes.

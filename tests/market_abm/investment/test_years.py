@@ -37,6 +37,7 @@ def test_a_plant_comes_after_its_lead_time_and_what_is_on_order_is_not_ordered_t
     assert results.summary["total_cost_rs"].sum() == pytest.approx(results.summary["least_cost_rs"].sum(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_known_pipeline_holds_investors_back_and_plants_retire_by_age(growing):
     plants = [
         OLD | {"commissioned": "1983-04-01"},
@@ -49,6 +50,7 @@ def test_a_known_pipeline_holds_investors_back_and_plants_retire_by_age(growing)
     assert by_year(results, "capacity_mw") == [100, 100, 121, 133]
 
 
+@pytest.mark.slow
 def test_a_candidates_pipeline_comes_sooner_than_an_order_could_and_binds_the_planner_too(growing):
     results = run_investment(settings=growing(**{"investment.pipeline_mw": {"new": {2024: 50, 2026: 25}}}))
     assert by_year(results, "built_mw") == [0, 25, 0, 8]
@@ -82,6 +84,7 @@ def test_a_plant_that_cannot_cover_its_upkeep_closes_unless_a_contract_holds_it(
     assert results.summary["upkeep_rs"].tolist() == [100 * 2.5e6, 100 * 2.5e6 + 30 * 1.5e6]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adequacy", ["capacity_market", "obligation"])
 def test_capacity_is_paid_for_only_when_buyers_would_miss_it(growing, adequacy):
     def paid_rs(spare_mw):
@@ -96,6 +99,7 @@ def test_capacity_is_paid_for_only_when_buyers_would_miss_it(growing, adequacy):
     assert paid_rs(40) == 0
 
 
+@pytest.mark.slow
 def test_with_no_friction_a_store_is_built_and_fills_for_a_peak_that_tomorrow_does_not_show(empty_system, candidate):
     # The third day opens 20 MW short for two hours. Nothing in the second day's prices suggests charging.
     demand = {"demand_mw": np.repeat([50.0, 120.0, 50.0], [48, 2, 22])}
@@ -105,6 +109,7 @@ def test_with_no_friction_a_store_is_built_and_fills_for_a_peak_that_tomorrow_do
     assert summary[["built_mw", "unserved_mwh"]].iloc[0].tolist() == pytest.approx([20, 0], abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_run_that_was_stopped_resumes_from_its_last_finished_year(growing, tmp_path, monkeypatch):
     settings, run_year, done = growing(), running.run_year, []
 
@@ -124,6 +129,7 @@ def test_a_run_that_was_stopped_resumes_from_its_last_finished_year(growing, tmp
         pd.testing.assert_frame_equal(resumed.tables[name], table)
 
 
+@pytest.mark.slow
 def test_a_year_written_as_a_scenario_gives_that_years_results(growing, tmp_path):
     results = run_investment(
         settings=growing(**{"investment.adequacy": "capacity_market", "exchange.cap_rs_per_mwh": 2500})
@@ -136,6 +142,7 @@ def test_a_year_written_as_a_scenario_gives_that_years_results(growing, tmp_path
         write_year(results, 2040, tmp_path / "later")
 
 
+@pytest.mark.slow
 def test_a_study_compares_the_mean_years_of_long_runs(growing):
     settings = {key: value for key, value in growing().items() if key != "designs"}
     cases = {"no growth": {"investment.demand_growth_share": 0}}

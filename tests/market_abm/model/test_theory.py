@@ -75,12 +75,14 @@ def test_a_setting_moves_the_designs_that_have_its_mechanism_and_no_others(chang
     assert {name for name in DESIGNS if not before.loc[name].equals(after.loc[name])} == moved
 
 
+@pytest.mark.slow
 def test_a_kilowatt_more_demand_changes_two_days_by_next_to_nothing():
     before, after = two_days(), two_days(**{"demand.mean_mw": 210.001})
     assert after.tariff_rs_per_kwh.to_numpy() == approx(before.tariff_rs_per_kwh.to_numpy(), abs=0.02)
     assert (after.demand_mwh > before.demand_mwh).all()
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_a_kilowatt_more_demand_moves_no_tariff_by_two_paise_on_any_of_ten_seeds():
     before, after = (

@@ -14,6 +14,7 @@ from market_abm.pages.comparison.sections.tariffs import tariffs
 from market_abm.pages.rendering import render_report
 
 
+@pytest.mark.slow
 def test_every_axis_has_a_title_and_every_design_one_colour(html, charts_of):
     colours = set()
     for title, chart in charts_of(html).items():

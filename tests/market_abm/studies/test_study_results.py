@@ -119,6 +119,7 @@ def test_a_users_own_design_can_be_studied(small):
     assert mine.tolist() == theirs.tolist() != []
 
 
+@pytest.mark.slow
 def test_stored_results_load_export_and_give_the_same_report(results, tmp_path, assert_same):
     out = results.save(tmp_path / "out")
     assert_same(load_results(out), results)

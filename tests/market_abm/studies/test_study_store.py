@@ -18,6 +18,7 @@ def file(small, tmp_path):
     return str(tmp_path / "study.yaml")
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_resumes_without_repeating_a_finished_run(small, tmp_path, monkeypatch, assert_same):
     simulate, calls = batch._simulate, []
 
