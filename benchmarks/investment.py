@@ -105,10 +105,9 @@ def by_year(results: Results) -> str:
 
 
 def above_cheapest(results: Results) -> str:
-    """Each design's total cost in percent above the cheapest's, with what its fleet pays for risk 0, 1 and 2 times."""
-    totals = over_the_years(results.summary).groupby("design", sort=False).mean()
-    costs = {times: totals["total_cost_rs"] + (times - 1) * totals["risk_premium_rs"] for times in range(3)}
-    return pd.DataFrame({name: 100 * (rs / rs.min() - 1) for name, rs in costs.items()}).round(2).to_string()
+    """Each design's total cost in percent above the cheapest's."""
+    cost_rs = over_the_years(results.summary).groupby("design", sort=False)["total_cost_rs"].mean()
+    return (100 * (cost_rs / cost_rs.min() - 1)).round(2).to_string()
 
 
 def ieee14(folder: Path) -> Checks:

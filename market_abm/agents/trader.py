@@ -53,7 +53,7 @@ class Trader(mesa.Agent):
             price = np.where(np.isin(own, positions.stakes.cfds.stake), offer_rs_per_mwh(cost, floor), price)
         if self._meets_must_run and cost.min() <= floor:
             price = behind_must_run_rs_per_mwh(price, floor)
-        return [offers if price is offers.price_rs_per_mwh else offers.priced(price)]
+        return [offers.priced(price)]
 
 
 class RenewableProducer(Trader):

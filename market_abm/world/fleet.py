@@ -182,7 +182,7 @@ def build_fleet(plants: list[Plant], scenario: Scenario, topology: Topology, cal
             cost[units] + carbon,
             fixed_rs_per_day[units],
             None if held_share is None else held_share[:, units],
-            cost[[plant.kind in ("wind", "solar") and plant.capacity_mw > 0 for plant in plants]],
+            cost[renewable][capacity_mw[renewable] > 0],
         ),
         batteries=tuple(
             Battery(

@@ -16,7 +16,7 @@ def checked_loss_mw(net, vmin=0.94, vmax=1.06):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seeds", [3, pytest.param(30, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [3, 30])
 @pytest.mark.parametrize(("vmin", "vmax", "reference_mw"), REFERENCES)
 def test_the_plain_swarm_reaches_the_reference_optima(ieee14, fresh_net, runpp, vmin, vmax, reference_mw, seeds):
     gaps = []
@@ -38,7 +38,7 @@ def test_the_genetic_algorithm_is_feasible_on_as_many_flows(ieee14, fresh_net, r
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "reference_mw"),
-    [("ieee30", 17.4463), ("ieee57", 24.5991), pytest.param("ieee118", 115.0059, marks=pytest.mark.slow)],
+    [("ieee30", 17.4463), ("ieee57", 24.5991), ("ieee118", 115.0059)],
 )
 def test_on_larger_grids_the_local_search_ends_where_the_benchmarks_slsqp_does(name, reference_mw, fresh_net, runpp):
     grid = load_grid(name)

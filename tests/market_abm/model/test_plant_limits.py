@@ -100,7 +100,7 @@ def test_a_battery_at_a_solar_plant_never_charges_at_night(log):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow), pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed", [0, 1, 2])
 def test_with_perfect_foresight_no_design_is_cheaper_than_the_planner(seed):
     settings = {"seed": seed, "days": 2, "warmup_days": 1, "block_minutes": 60, "planner": True}
     summary = compare(settings=settings | {"frictions.forecast_error": False}, designs=list(DESIGNS), jobs=1).summary
